@@ -28,6 +28,7 @@ parts:
   - caption: Your own problem
     chapters:
       - file: rerun
+      - file: tables
       - file: your-simulator
       - file: notebooks/defaults
       - file: notebooks/inventory

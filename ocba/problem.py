@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ocba import _checks
 from ocba._checks import Floats
-from ocba._csv import read_designs
+from ocba.tables.read import read_designs
 
 
 class Problem:

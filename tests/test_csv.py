@@ -17,17 +17,6 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("tables") / "designs.csv"
-
-    def write_and_read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return Problem.from_csv(path, **options)
-
-    return write_and_read
-
-
 SAME = {
     "clean": CLEAN,
     "windows line ends": CLEAN.replace("\n", "\r\n"),
@@ -91,7 +80,8 @@ def test_names_stay_text(read):
 
 
 def test_a_design_may_be_called_total(read):
-    assert read("name,mean,std\nPartial,1,1\nNone,2,1\nTotal,9,1").names[-1] == "Total"
+    with pytest.warns(UserWarning, match="row 4: 'Total' is read as a design"):
+        assert read("name,mean,std\nPartial,1,1\nNone,2,1\nTotal,9,1").names[-1] == "Total"
 
 
 def test_other_cells_settle_what_a_separator_means(read):
@@ -119,8 +109,7 @@ def test_other_cells_settle_what_a_separator_means(read):
         (CLEAN + "C,1,5,2", "row 4: more cells than the header has"),
         ("mean,std,var\n1,2,4\n2,2,2", "row 3: the std and the variance disagree"),
         ("mean;std\n1.250;5\n2;1", "row 2: the mean '1.250' could be 1.25 or 1250"),
-        (CLEAN + "Total,1247.375,2.75", "row 4: 'Total' looks like a summary"),
-        (CLEAN + "Average:,623.7,1.4", "row 4: 'Average:' looks like a summary"),
+        (CLEAN + "Total,900,2.75", "row 4: 'Total' looks like a summary"),
         ('mean,std,name\n1,1,A\n2,1,"B\n3,1,C\n', "row 3: a quotation mark is left open"),
         (b"PK\x03\x04", "this is a workbook"),
         (b"name,mean,std\n\x81\x8d,1,1", "the file is not UTF-8 or Windows-1252"),
@@ -137,6 +126,11 @@ def test_the_limits_on_size(read):
         read("mean,std\n" + "1,1\n" * 10_001)
     with refused("over the limit of 10 MB"):
         read(CLEAN + " " * 10_000_000)
+    with refused("row 1: over the limit of 500,000 characters"):
+        read("1,2," * 2_400_000)
+    with refused("over the limit of 200,000 lines"):
+        read("\n" * 9_000_000 + CLEAN)
+    assert read(CLEAN + ",,\n" * 2**20) == EXPECTED  # a sheet whose every row is formatted
 
 
 designs = st.tuples(
@@ -164,7 +158,7 @@ def test_what_a_csv_writer_saves_is_read_back_exactly(read, rows, marks, encodin
 
 
 @seeded
-@pytest.mark.filterwarnings("ignore::UnicodeWarning")
+@pytest.mark.filterwarnings("ignore::UnicodeWarning", "ignore::UserWarning")
 @given(st.integers(0, len(CLEAN)), st.binary(max_size=8) | st.text(',;"\n\r .-e1').map(str.encode))
 def test_a_damaged_file_is_read_or_refused_in_one_line(read, at, damage):
     try:

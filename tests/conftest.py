@@ -1,0 +1,30 @@
+"""Fixtures that several test files share."""
+
+import pytest
+
+from ocba import Problem
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    """Save text or bytes as designs.csv, and read the file."""
+    path = tmp_path_factory.mktemp("tables") / "designs.csv"
+
+    def write_and_read(content, **options):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return Problem.from_csv(path, **options)
+
+    return write_and_read
+
+
+@pytest.fixture(scope="session")
+def dask_client(tmp_path_factory):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    options |= {"local_directory": str(tmp_path_factory.mktemp("dask"))}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

@@ -1,0 +1,268 @@
+"""Summaries in the layouts of statistics programs. In a file, " / " separates the lines."""
+
+import itertools
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import refused
+
+from ocba import Problem
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+EXPECTED = Problem([12, 10.5], [3, 2.5], names=["base", "extra"])
+ROWS = "base,12,3 / extra,10.5,2.5"
+RAW = pd.DataFrame(
+    {
+        "design": ["base"] * 3 + ["extra"] * 3,
+        "rep": [1, 2, 3] * 2,
+        "wait": [9, 12, 15, 8, 10.5, 13],
+    }
+).assign(cost=lambda table: 100 - 2 * table.wait)
+GROUPS = RAW.groupby("design")
+WIDE = RAW.pivot(index="rep", columns="design", values="wait")
+
+
+def lines(text):
+    return text.replace(" / ", "\n") + "\n"
+
+
+HEADERS = [
+    *(f"{label},Mean,SD" for label in ("Scenario", "Variable", "", "Row Labels", "Szenario", "#")),
+    "design,Mean,Std. Deviation",
+    "design,mean_wait,std_wait",
+    "design,wait_mean,wait_sd",
+    "design,wait.mean,wait.sd",
+    "design,meanWait,sdWait",
+    "design,mean(wait),sd(wait)",
+    "design,Mean wait (min),SD wait (min)",
+    "design,mean_wait,sd",
+    "design,avg_wait_mean,avg_wait_std",
+    "design,error_mean,error_sd",
+    "design,wait_Mean,wait_StdDev",
+    "design,Average of wait,StdDev of wait",
+    "design,Average of wait,StdDevp of wait",
+    "design,Sample mean,Sample standard deviation",
+    "ByVar1,Mean1,StDev1",
+    "Mean wait, SD by day /  / design,mean,sd",
+    ",Values, / Row Labels,Average of wait,StdDev of wait",
+]
+
+
+@pytest.mark.parametrize("header", HEADERS)
+def test_headings(read, header):
+    assert read(lines(f"{header} / {ROWS}")) == EXPECTED
+
+
+WHOLE = {
+    "hyperfine": "command,mean,stddev,median,user,system,min,max"
+    " / base,12,3,11,9.1,0.21,8,17 / extra,10.5,2.5,10,8.2,0.34,7,14",
+    "R write.csv": '"","design","mean","sd" / "1","base",12,3 / "2","extra",10.5,2.5',
+    "R write.csv2": '"";"design";"mean";"sd" / "1";"base";12;3 / "2";"extra";10,5;2,5',
+    "R write.table": '"design" "mean" "sd" / "1" "base" 12 3 / "2" "extra" 10.5 2.5',
+    "R write.table, commas": '"design","mean","sd" / "1","base",12,3 / "2","extra",10.5,2.5',
+    "R row names": f"mean,sd / {ROWS}",
+    "R printed": "  design mean  sd / 1   base 12.0 3.0 / 2  extra 10.5 2.5",
+    "R psych": '"","item","group1","vars","n","mean","sd","median","trimmed","se"'
+    ' / "X11","1","base",1,3,12,3,12,12,1.7 / "X12","2","extra",1,3,10.5,2.5,10,10,1.4',
+    "SAS print": "The MEANS Procedure /  / Analysis Variable : wait"
+    " / Obs,design,N Obs,N,Mean,Std Dev,Minimum / 1,base,3,3,12,3,9 / 2,extra,3,3,10.5,2.5,8",
+    "SAS _STAT_": "_TYPE_,_FREQ_,_STAT_,base,extra / 0,3,N,3,3 / 0,3,MIN,9,8"
+    " / 0,3,MEAN,12,10.5 / 0,3,STD,3,2.5",
+    "SPSS t test": "Group Statistics / ,design,N,Mean,Std. Deviation,Std. Error Mean"
+    " / wait,base,3,12.000,3.0000,1.7321 / ,extra,3,10.500,2.5000,1.4434",
+    "SPSS two rows": ",N,Mean,,Std. Deviation / ,Statistic,Statistic,Std. Error,Statistic"
+    " / base,3,12,1.7,3 / extra,3,10.5,1.4,2.5",
+    "SPSS one-way": ",N,Mean,Std. Deviation,Std. Error,95% Confidence Interval for Mean,"
+    " / ,,,,,Lower Bound,Upper Bound / base,3,12,3,1.7,4,19 / extra,3,10.5,2.5,1.4,4,16",
+    "Minitab": "Variable,design,N,N*,Mean,SE Mean,TrMean,StDev,CoefVar"
+    " / wait,base,3,0,12,1.73,12,3,25 / ,extra,3,0,10.5,1.44,10.5,2.5,24",
+    "Minitab printed": "Variable  N  Mean  SE Mean  StDev / base      3  12.0     1.73    3.0"
+    " / extra     3  10.5     1.44    2.5",
+    "Excel descriptive": "base,,extra, / ,,, / Mean,12,Mean,10.5"
+    " / Standard Error,1.73,Standard Error,1.44 / Mode,#N/A,Mode,#N/A"
+    " / Standard Deviation,3,Standard Deviation,2.5 / Sample Variance,9,Sample Variance,6.25",
+    "Excel t test": "t-Test: Two-Sample Assuming Equal Variances,, / ,, / ,base,extra"
+    " / Mean,12,10.5 / Variance,9,6.25 / Observations,3,3 / Pooled Variance,7.6,"
+    " / Hypothesized Mean Difference,0, / df,4,",
+    "Excel pivot variance": "Row Labels,Average of wait,Var of wait / base,12,9 / extra,10.5,6.25",
+    "Markdown": "| design | mean | std | / |:--|---:|---:| / | base | 12 | 3 |"
+    " / | extra | 10.5 | 2.5 |",
+    "units": f"design,mean,sd / ,min,min / {ROWS}",
+    "numbered": "id,scenario,mean,sd / 7,base,12,3 / 9,extra,10.5,2.5",
+    "label last": "mean,sd,scenario / 12,3,base / 10.5,2.5,extra",
+    "constant label": "system,scenario,mean,sd / M/M/c,base,12,3 / M/M/c,extra,10.5,2.5",
+    "error beside": "design,mean,sd_mean,sem,sd / base,12,1.7,1.7,3 / extra,10.5,1.4,1.4,2.5",
+}
+
+
+@pytest.mark.parametrize("program", WHOLE)
+def test_layouts(read, program):
+    assert read(lines(WHOLE[program])) == EXPECTED
+
+
+FRAMES = {
+    "series": GROUPS.wait.agg(["mean", "std"]),
+    "two rows": GROUPS.agg({"wait": ["mean", "std"]}),
+    "two rows and a count": GROUPS.agg({"wait": ["count", "mean", "sem", "var"], "cost": ["max"]}),
+    "numbered": GROUPS.wait.agg(["mean", "std"]).reset_index(),
+    "numbered twice": GROUPS.wait.agg(["mean", "std"]).reset_index().reset_index(),
+    "two rows, numbered": GROUPS.agg({"wait": ["mean", "std"]}).reset_index(),
+    "pivot": RAW.pivot_table("wait", "design", aggfunc=["mean", "std"]),
+    "groups described": GROUPS.wait.describe(),
+    "groups described, two rows": GROUPS[["wait"]].describe(),
+    "described": WIDE.describe(),
+    "described and turned": WIDE.describe().T,
+    "sideways": WIDE.agg(["mean", "std"]),
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"sep": ";", "decimal": ","}, {"sep": "\t"}], ids=str)
+@pytest.mark.parametrize("name", FRAMES)
+def test_what_pandas_saves(read, name, options):
+    assert read(FRAMES[name].to_csv(**options)) == EXPECTED
+
+
+def test_two_header_rows_without_the_index(read):
+    assert read(FRAMES["two rows, numbered"].to_csv(index=False)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (",mean,std / 0,12,3 / 1,10.5,2.5", ("1", "2")),
+        (",mean,std / 20,12,3 / 40,10.5,2.5", ("20", "40")),
+        (",servers,n,mean,std / 0,2,30,12,3 / 1,4,31,10.5,2.5", ("2", "4")),
+        ("s,S,mean,sd / 20,40,1,1 / 20,60,2,1 / 40,60,4,1", ("20, 40", "20, 60", "40, 60")),
+        ("rule,load,mean,sd / a,low,1,1 / ,high,2,1 / b,low,4,1", ("a, low", "a, high", "b, low")),
+        ("name,mean,sd / All-in,1,1 / Max servers,2,1 / Total recall,3,1", None),
+    ],
+)
+def test_names(read, text, names):
+    assert read(lines(text)).names == (names or ("All-in", "Max servers", "Total recall"))
+
+
+SUMMARIES = ["Total,22.5,5.5", "Average:,11.25,2.75", "All,11.25,2.6", "Overall mean,11.3,"]
+SUMMARIES += ["Grand Total,11,2.6", "TOTAL (n=6),11.25,2.6", "Summe,22.5,5.5", "Total,,"]
+SUMMARIES += ["All scenarios,11.25,2.6", ",11.25,2.6", "Valid N (listwise),,", "(blank),,"]
+
+
+@pytest.mark.parametrize("label", ["Scenario", "name", ""])
+@pytest.mark.parametrize("row", SUMMARIES)
+def test_a_summary_row_is_left_out_with_a_warning(read, label, row):
+    for body in (f"{ROWS} / {row}", f"{row} / {ROWS}"):
+        with pytest.warns(UserWarning, match="row [24].* is left out"):
+            assert read(lines(f"{label},Mean,SD / {body}")) == EXPECTED
+
+
+def test_summary_rows_in_any_order(read):
+    for rows in itertools.permutations([ROWS, *SUMMARIES[:3], "Max,12,3", "Min,10.5,2.5"]):
+        with pytest.warns(UserWarning, match="'Total'"):
+            assert read(lines(" / ".join(["Scenario,Mean,SD", *rows]))) == EXPECTED
+
+
+WITH_MORE = {
+    "SAS overall row": "design,_TYPE_,_FREQ_,wait_Mean,wait_StdDev / ,0,40,10.875,2.7"
+    " / base,1,10,12,3 / extra,1,30,10.5,2.5",
+    "SPSS means": "Report,,, / wait,,, / design,Mean,N,Std. Deviation / base,12.00,10,3.000"
+    " / extra,10.50,30,2.500 / Total,10.88,40,2.700",
+    "Excel ANOVA": "Anova: Single Factor,,,,,, / ,,,,,, / SUMMARY,,,,,,"
+    " / Groups,Count,Sum,Average,Variance,, / base,3,36,12,9,, / extra,3,31.5,10.5,6.25,,"
+    " / ,,,,,, / ,,,,,, / ANOVA,,,,,, / Source of Variation,SS,df,MS,F,P-value,F crit"
+    " / Between Groups,3.375,1,3.375,0.44,0.54,7.7 / Total,33.875,5,,,,",
+    "pandas margins": RAW.pivot_table("wait", "design", aggfunc=["mean", "std"], margins=True)
+    .to_csv()
+    .strip(),
+    "remark": f"design,mean,sd / {ROWS} /  / Waits are in minutes",
+    "a second measure": "design,mean,sd,mean_cost,sd_cost / base,12,3,7,1 / extra,10.5,2.5,8,1",
+}
+
+
+@pytest.mark.parametrize("program", WITH_MORE)
+def test_what_is_no_design_is_left_out_with_a_warning(read, program):
+    with pytest.warns(UserWarning, match="left out"):
+        assert read(lines(WITH_MORE[program])) == EXPECTED
+
+
+def test_subtotals_are_left_out(read):
+    text = "rule,load,mean,sd / a,low,1,1 / ,high,2,1 / a Total,,1.5,1 / b,low,4,1 / ,high,6,1"
+    with pytest.warns(UserWarning, match="row 4, 'a Total'"):
+        problem = read(lines(f"{text} / ,Total,5,1 / Grand Total,,3.25,2"))
+    assert problem.names == ("a, low", "a, high", "b, low", "b, high")
+
+
+@pytest.mark.parametrize(
+    "row", ["Sum of both runs,22.5,5.5", "Total,99,1", "Yhteensä,22.5,5.5", "Σ,22.5,5.5"]
+)
+def test_a_doubtful_row_is_never_a_design_in_silence(read, row):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        read(lines(f"name,mean,sd / {ROWS} / {row}"))
+    assert "row 4" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("error", ["SE", "SEM", "Std. Error", "SE Mean", "StdErr", "std_error"])
+def test_a_standard_error_is_no_spread(read, error):
+    with refused(f"row 1: '{error}' is a standard error.*square root"):
+        read(lines(f"design,mean,{error} / {ROWS}"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"design,mean,SD of the mean / {ROWS}", "is a standard error"),
+        (f"design,mean,Std (error) / {ROWS}", "is a standard error"),
+        (f"design,mean_wait,std_err_wait / {ROWS}", "is a standard error"),
+        (f"design,mean_wait,wait_sd_mean / {ROWS}", "'wait_sd_mean'"),
+        (f",Mean,Std. / ,,Error / {ROWS}", "'Std. Error'"),
+        (",base,extra / mean,12,10.5 / sem,1.7,1.4", "row 3: 'sem' is a standard error"),
+        (f"design,mean_wait,sd_cost / {ROWS}", "of 'mean_wait', 'sd_cost', no mean and spread"),
+        (f"design,mean(wait),sd(cost) / {ROWS}", "no mean and spread"),
+        (f",wait,cost / ,mean,std / design,, / {ROWS}", "no mean and spread"),
+        ("d,mean_wait,sd_wait,mean_cost,sd_cost / a,1,1,1,1", r"one measure \('wait', 'cost'\)"),
+        (GROUPS[["wait", "cost"]].agg(["mean", "std"]).to_csv(), r"\('wait', 'cost'\)"),
+        (",wait,,cost, / ,Mean,SD,Mean,SD / a,1,1,1,1 / b,2,2,2,2", r"\('wait', 'cost'\)"),
+        (
+            "Variable,design,Mean,StDev / wait,a,1,1 / ,b,2,1 / cost,a,7,1 / ,b,9,1",
+            r"column 1 lists more than one measure \('wait', 'cost'\)",
+        ),
+        ("design,rep,mean,sd / a,1,1,1 / a,2,2,1 / b,1,4,1 / b,2,5,1", "'rep' gives each design"),
+        (f"design,mean,sd / {ROWS} /  / cost / design,mean,sd / {ROWS}", "row 6: a second table"),
+        (f"design,mean,sd / {ROWS} / All,10.9,3", "row 4: 'All' looks like a summary"),
+        (f"design,mean,sd / {ROWS} / third,,", "row 4: the mean is missing"),
+        (f",mean,sd / first,, / {ROWS}", "row 2: the mean is missing"),
+        ("design,mean,sd / a,1,5,2 / b,2,5,3", "row 2: more cells than the header"),
+        (",base,extra / mean,12,10.5 / std,3,0", "column 3: the std must be positive"),
+        (f"design,wait,sd / {ROWS}", "no header found.*'design', 'wait', 'sd'"),
+    ],
+)
+def test_an_ambiguous_file_is_refused_by_name(read, text, message):
+    with refused(message):
+        read(lines(text))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        RAW.drop(columns="cost").to_csv(index=False),
+        RAW.drop(columns="cost").to_csv(sep=";", decimal=","),
+        RAW.drop(columns="cost").rename(columns={"wait": "mean_wait"}).to_csv(index=False),
+        WIDE.to_csv(),
+    ],
+)
+def test_replications_get_a_line_of_pandas_that_works(read, content, tmp_path, monkeypatch):
+    with pytest.raises(ValueError, match="seems to hold single replications") as caught:
+        read(content)
+    monkeypatch.chdir(tmp_path)
+    exec(str(caught.value).partition("with pandas: ")[2], {"pd": pd})
+    assert Problem.from_csv("summary.csv") == EXPECTED
+
+
+def test_ordinary_designs_bring_no_warning(read):
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        means, stds = rng.integers(1, 6, (2, rng.integers(2, 6)))
+        table = pd.DataFrame({"mean": means, "std": stds}).rename(index="plan {}".format)
+        assert read(table.to_csv()) == Problem(means, stds, names=table.index)
