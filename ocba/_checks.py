@@ -3,28 +3,45 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Sized
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ocba import _memory
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
-def whole(name: str, value: Any, least: int = 1) -> int:
+def single(value: Any) -> Any:
+    """The one element of an array or a Series. Anything else comes back as it is."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if hasattr(value, "__array__") and np.size(value) == 1:
+        return math.nan if np.ma.is_masked(value) else np.asarray(value).item()
+    return value
+
+
+def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
     """Return `value` as an int. Floats such as 1e4 pass if they are whole."""
+    value = single(value)
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not real or not (abs(value) < math.inf and value == int(value)):
         raise ValueError(f"{name} must be a whole number, got {value!r}")
     if value < least:
         raise ValueError(f"{name} must be at least {least}, got {value!r}")
+    if value > most:
+        raise ValueError(f"{name} must be at most {most:g}, got {Decimal(int(value)):.3g}")
     return int(value)
 
 
 def fraction(name: str, value: Any) -> float:
     """Return `value` as a float from 0 to 1."""
+    value = single(value)
     if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
         raise ValueError(f"{name} must be a number from 0 to 1, got {value!r}")
     return float(value)
@@ -32,7 +49,8 @@ def fraction(name: str, value: Any) -> float:
 
 def flag(name: str, value: Any) -> bool:
     """Return `value` as a bool. Text is refused, since "False" would count as true."""
-    if value not in (True, False):
+    value = single(value)
+    if not isinstance(value, numbers.Real) or value not in (True, False):
         raise ValueError(f"{name} must be True or False, got {value!r}")
     return bool(value)
 
@@ -40,7 +58,17 @@ def flag(name: str, value: Any) -> bool:
 def vector(name: str, values: ArrayLike, length: int | None = None) -> Floats:
     """Return a read-only copy of a flat list of finite numbers."""
     try:
+        size = len(values) if isinstance(values, Sized) else 1
+    except TypeError:  # an array with no axis
+        size = 1
+    except OverflowError:  # a range
+        size = sys.maxsize
+    _memory.require({f"shorten {name}": 48.0 * size})
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
         array = np.array(values, dtype=float)
+        array[np.ma.getmask(values)] = np.nan
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a list of numbers") from None
     if array.ndim != 1:

@@ -1,13 +1,21 @@
-"""Compilation with Numba, behind a disk cache that cannot serve stale code."""
+"""Compilation with Numba, behind a disk cache that serves neither stale nor damaged code."""
 
+import contextlib
 import hashlib
+import pickle
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
+from numba.core import cgutils, serialize
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.extending import intrinsic
 
 PACKAGE = Path(__file__).parent
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
 def source_digest(*patterns: str) -> str:
@@ -22,6 +30,43 @@ COMPILED: tuple[str, ...] = ("_compile.py", "theory/formulas.py", "policies/*.py
 COMPILED += tuple(f"engines/{name}.py" for name in ("exact", "leap", "world"))
 COMPILED += ("selection/bridge.py",)
 _DIGEST = source_digest(*COMPILED)[:12]
+_CACHED = re.compile(r".*_([0-9a-f]{12})-\d+\.py.*\.nb[ic]")
+
+
+class _CheckedFile(IndexDataCacheFile):
+    """Numba's files for one function. A fault in them costs a compilation, and nothing else."""
+
+    def load(self, key: Any) -> Any:
+        with contextlib.suppress(Exception):
+            checksum, content = super().load(key)
+            if hashlib.sha256(content).digest() == checksum:
+                saved_key, data = pickle.loads(content)
+                return data if saved_key == key else None  # two processes may share a file's name
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        content = serialize.dumps((key, data))
+        super().save(key, (hashlib.sha256(content).digest(), content))
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except Exception:
+            return {}
+
+
+class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFile(self.cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # the disk is full, or read-only
+            super().save_overload(sig, data)
+            for path in Path(self.cache_path).iterdir():
+                if (found := _CACHED.fullmatch(path.name)) and found[1] != _DIGEST:
+                    path.unlink(missing_ok=True)
 
 
 def kernel(function: Callable[..., Any], *, inline: bool = False) -> Any:
@@ -33,15 +78,42 @@ def kernel(function: Callable[..., Any], *, inline: bool = False) -> Any:
     would keep loops from being vectorised. Kernels allocate nothing, so they run without
     Numba's reference counting, which costs more than a policy's arithmetic.
     """
+    if INTERPRETED:
+        return np.errstate(all="ignore")(function)
     function.__qualname__ += f"_{_DIGEST}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "forceinline": inline}
-    options["_nrt"] = False
-    try:
-        return numba.njit(function, cache=True, **options)
-    except RuntimeError:  # there is no folder that Numba may write to
-        return numba.njit(function, **options)
+    dispatcher = numba.njit(function, _nrt=False, **options)  # type: ignore[call-overload]
+    with contextlib.suppress(RuntimeError, OSError):  # there is no folder that Numba may write to
+        dispatcher._cache = _Cache(function)
+    return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A kernel that is compiled into its callers."""
     return kernel(function, inline=True)
+
+
+@numba.njit(_nrt=True)  # type: ignore[call-overload]
+def borrow(rng: Any) -> Any:
+    """Call this once, first, in a kernel that gets a generator from Python, and use the result.
+
+    Numba takes a reference to the generator on the way in, and without reference counting never
+    gives it back. This gives it back at once, so Python must keep the generator alive.
+    """
+    return rng if INTERPRETED else _without_owner(rng)  # type: ignore[call-arg]
+
+
+@intrinsic
+def _without_owner(typing_context: Any, rng: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        context.nrt.decref(builder, rng, values[0])
+        fields = cgutils.create_struct_proxy(rng)(context, builder, value=values[0])
+        fields.meminfo = fields.meminfo.type(None)
+        return fields._getvalue()
+
+    return rng(rng), emit
+
+
+def for_types(function: Any, *types: Any) -> Any:
+    """A kernel's machine code for these types, which spares each call the search for it."""
+    return function if INTERPRETED else function.compile(types)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ocba import _checks
+from ocba._arguments import aligned, in_order, labels_of, warn_if_shuffled
 from ocba._checks import Floats
 from ocba.tables.read import read_designs
 
@@ -19,7 +21,11 @@ class Problem:
         stds: The standard deviation of one output of each design.
         minimize: Whether the smallest mean is the best.
         names: A label for each design. The default is "1", "2" and so on, as in the paper.
+
+    Among pandas Series, values are matched by label, and the designs are in the order of `means`.
     """
+
+    _labels: list[Any] | None = None  # the index of the Series that the means came from
 
     def __init__(
         self,
@@ -28,6 +34,8 @@ class Problem:
         minimize: bool = False,
         names: Iterable[str] | None = None,
     ) -> None:
+        means, stds, names = aligned(means=means, stds=stds, names=names)
+        self._labels = labels_of(means)
         self.means = _checks.vector("means", means)
         if self.k < 2:
             raise ValueError(f"means must hold at least two designs, got {self.k}")
@@ -38,13 +46,19 @@ class Problem:
         self.names = tuple(map(str, range(1, self.k + 1) if names is None else names))
         if len(self.names) != self.k:
             raise ValueError(f"names has length {len(self.names)}, but there are {self.k} designs")
+        labels = tuple(map(str, self._labels or ()))
+        shuffled = self.names != labels and sorted(self.names) == sorted(labels)
+        if shuffled and not all(label.isdecimal() for label in labels):
+            raise ValueError("names holds the labels of means in another order")
 
     @classmethod
     def from_csv(
         cls, path: str | PathLike[str], *, minimize: bool = False, encoding: str | None = None
     ) -> "Problem":
-        """Read a table with the columns name (optional), mean, and std or variance.
+        """Read a table that gives each design's mean, and its std or variance.
 
+        It reads the summaries that R, SAS, SPSS, Minitab, Excel and pandas write. A warning
+        lists what it leaves out, such as a total, and a `ValueError` says what is ambiguous.
         The file may be up to 10 MB and hold up to 10,000 designs. Text that is not Unicode
         is read as Windows-1252, with a warning, unless `encoding` names its code page.
         """
@@ -97,6 +111,21 @@ def as_problem(problem: object) -> Problem:
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be an ocba.Problem, got {type(problem).__name__}")
     return problem
+
+
+def by_design(problem: Problem, name: str, values: Any) -> Any:
+    """Put a Series in the order of the designs, by the problem's own labels or its names."""
+    labels = labels_of(values)
+    if labels is None:
+        return values
+    texts = [str(label) for label in labels]
+    named = set(texts) == set(problem.names)
+    if problem._labels is not None and (set(labels) == set(problem._labels) or not named):
+        return in_order(name, values, "the problem", problem._labels)
+    if named or any(not text.isdecimal() for text in set(texts) & set(problem.names)):
+        return in_order(name, values.set_axis(texts), "the problem", list(problem.names))
+    warn_if_shuffled(name, values)
+    return values
 
 
 INSTANCE_1 = Problem(means=np.arange(1, 11), stds=np.arange(1, 11))

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pytest
 from helpers import assert_identical
 
 import ocba
+from ocba.engines.block import Block, Setup
 
 SPAWN = multiprocessing.get_context("spawn")
 
@@ -28,17 +30,9 @@ def processes():
         yield pool
 
 
-@pytest.fixture(scope="module")
-def dask(tmp_path_factory):
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
-    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    options |= {"local_directory": str(tmp_path_factory.mktemp("dask"))}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client.get_executor()
+@pytest.fixture
+def dask(dask_client):
+    return dask_client.get_executor()
 
 
 @pytest.fixture(params=["processes", "dask"])
@@ -96,6 +90,87 @@ def test_custom_policies_run_on_workers(executor, custom):
         assert_identical(run(policy, executor, 60, 200), run(policy, None, 60, 200))
     with pytest.raises(KeyError, match="from the rule"):
         run(custom[1], executor, 70, 200)
+
+
+def test_a_dask_client_is_an_executor(dask_client):
+    assert_identical(run("ocba-2", dask_client), run("ocba-2"))
+
+
+LOOP = """
+import numba, numpy as np, ocba, settings
+
+policies, weights = [], np.ones(10)
+for c in (0, 1):
+    settings.offset, weights[c] = 2 * c, 3.0
+    helper = numba.njit(lambda: c + settings.offset)
+
+    @ocba.policy("fixed")
+    def fixed(means, variances, counts, rng):
+        return c if counts.sum() % 2 else helper() + int(weights.sum()) % 7
+
+    policies.append(fixed)
+c = settings.offset = weights[:] = 0
+"""
+
+
+def test_workers_see_a_policys_globals_as_they_were_at_its_definition(
+    executor, tmp_path, monkeypatch
+):
+    (tmp_path / "settings.py").write_text("offset = 5")
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {"__name__": "__main__"}
+    exec(LOOP, names)
+    for policy, sampled in zip(names["policies"], ([0, 5], [1, 3]), strict=True):
+        local = run(policy, None, 60, 200)
+        assert np.flatnonzero(local.counts[-1, 0] > 5).tolist() == sampled
+        assert_identical(run(policy, executor, 60, 200), local)
+
+
+CHOICE = 0
+
+
+def reads_a_global(means, variances, counts, rng):
+    return int(os.fspath(str(CHOICE)))
+
+
+def test_workers_see_an_interpreted_policys_globals_as_they_are_now(executor, monkeypatch):
+    with pytest.warns(UserWarning, match="runs slowly"):
+        policy = ocba.policy("live")(reads_a_global)
+    monkeypatch.setitem(globals(), "CHOICE", 4)
+    for where in (None, executor):
+        assert (run(policy, where, 55, 9).counts[-1, :, 4] == 10).all()
+
+
+class Interrupted(Executor):
+    """Presses Ctrl-C when the first unfinished block is handed in again."""
+
+    def __init__(self, executor):
+        self.executor, self.futures = executor, []
+
+    def submit(self, *arguments):
+        if any(future.done() for future in self.futures):
+            raise KeyboardInterrupt
+        self.futures.append(self.executor.submit(*arguments))
+        return self.futures[-1]
+
+
+def test_workers_are_free_after_ctrl_c_in_a_run_that_would_take_years(executor):
+    with pytest.raises(KeyboardInterrupt):
+        ocba.simulate(
+            ocba.INSTANCE_1, "ocba-2", 1e12, replications=2000, executor=Interrupted(executor)
+        )
+    assert_identical(run("ocba-2", executor), run("ocba-2"))
+
+
+@pytest.mark.parametrize("policy", ["ocba-2", "ocba-2-um"])
+def test_a_block_that_is_pickled_between_its_steps_ends_the_same(policy):
+    setup = Setup.checked(ocba.INSTANCE_1, policy, method="leap" if "um" in policy else "exact")
+    blocks = [Block(setup, np.array([99.0, 999.0]), 9, np.random.default_rng(0)) for _ in "ab"]
+    while blocks[0].done < 1:
+        for block in blocks:
+            block.advance(100)
+        blocks[1] = pickle.loads(pickle.dumps(blocks[1]))
+    np.testing.assert_array_equal(blocks[0].trace.counts, blocks[1].trace.counts)
 
 
 def test_dask_gives_the_same_result_when_a_worker_dies(dask, tmp_path):

@@ -16,6 +16,7 @@ def gaussian(means, stds):
 
 
 def test_the_example_in_spots_manual():
+    """From the manual of the R package SPOT, after Chen and Lee's book (2011)."""
     means, variances = [1.2, 2.1, 3.4, 4.87, 6.05], [3.3, 2, 4.5, 5.3, 6.9]
     extra = ocba.allocate(means, np.sqrt(variances), [12, 6, 5, 5, 4], 100, minimize=True)
     assert extra.sum() == 100
@@ -23,6 +24,7 @@ def test_the_example_in_spots_manual():
 
 
 def test_the_example_in_spotpythons_manual():
+    """From the manual of spotPython, after the same book."""
     extra = ocba.allocate([1, 2, 3, 4, 5], [1, 1, 3, 3, 2], [0] * 5, 50, minimize=True)
     assert extra.tolist() == [11, 9, 19, 9, 2]
 

@@ -174,13 +174,5 @@ def test_the_result_depends_on_the_seed_and_not_on_the_threads():
         assert tables(one) == tables(two) != tables(two, seed=1)
 
 
-def test_a_dask_cluster_gives_the_local_result(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
-    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    options |= {"local_directory": str(tmp_path)}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        assert tables(client.get_executor()) == tables(None)
+def test_a_dask_cluster_gives_the_local_result(dask_client):
+    assert tables(dask_client) == tables(None)

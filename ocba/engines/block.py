@@ -1,6 +1,5 @@
 """A block of replications, from its first samples to its last checkpoint."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,16 +9,16 @@ import numpy as np
 
 from ocba import _checks
 from ocba._checks import Floats
+from ocba._compile import INTERPRETED, for_types
 from ocba.engines import exact, leap
 from ocba.engines.world import TRACE, WORLD, World, new_trace
 from ocba.policies import POLICIES, Policy, as_policy
-from ocba.policies.decide import Options
-from ocba.policies.state import RNG, RULE, STATE, new_state
+from ocba.policies.decide import OPTIONS, Options
+from ocba.policies.state import RNG, RULE, STATE, new_state, state_bytes
 from ocba.problem import Problem, as_problem
 
 LANES = 128
 LARGEST_BUDGET = {"exact": 1e12, "leap": 1e100}
-Pulse = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,11 @@ class Setup:
         problem, policy = as_problem(problem), as_policy(policy)
         variances = _checks.one_of("variances", variances, ("known", "estimated"))
         estimated = variances == "estimated" or policy.sample_variance
-        if _checks.whole("n0", n0) < 2 and estimated:
+        n0 = _checks.whole("n0", n0, most=LARGEST_BUDGET["exact"])
+        increment = _checks.whole("increment", increment, most=LARGEST_BUDGET["exact"])
+        if n0 < 2 and estimated:
             raise ValueError("n0 must be at least 2 to estimate a variance")
-        if _checks.whole("increment", increment) > 1 and not policy.any_increment:
+        if increment > 1 and not policy.any_increment:
             raise ValueError(f"increment must be 1 for {policy.name}, got {increment}")
         reserve = _checks.fraction("reserve", reserve)
         if _checks.one_of("method", method, LARGEST_BUDGET) == "leap":
@@ -59,7 +60,7 @@ class Setup:
                 able = ", ".join(name for name in POLICIES if as_policy(name).greedy)
                 raise ValueError(f"method 'leap' needs no reserve and one of {able}")
             _ = problem.best  # with a tie for best, exploration never thins out
-        return cls(problem, policy, int(n0), int(increment), estimated, reserve, method)
+        return cls(problem, policy, n0, increment, estimated, reserve, method)
 
     @property
     def initial(self) -> int:
@@ -72,14 +73,22 @@ class Setup:
         if budget < self.initial:
             raise ValueError(f"{name} must be at least k·n0 = {self.initial}, got {budget}")
         if float(min(budget, 10**300)) > largest:
-            hint = "; greedy policies go further with method='leap'" * (self.method == "exact")
+            hint = "; greedy policies go further with method='leap'" if largest < 1e100 else ""
             raise ValueError(f"{name} must be at most {largest:g}{hint}")
         return budget
 
     def budgets(self, name: str, values: Any) -> Floats:
         """Check a list of budgets, and sort it."""
-        listed = _checks.vector(name, values).tolist()
-        return np.unique([float(self.budget(name, value)) for value in listed])
+        is_one = np.isscalar(values) or getattr(values, "ndim", 1) == 0
+        listed = np.unique(_checks.vector(name, [values] if is_one else values))
+        for value in (*listed[listed % 1 > 0][:1], *listed[:1], *listed[-1:]):
+            self.budget(name, value)
+        return listed
+
+    def block_bytes(self, lanes: int, checkpoints: int) -> float:
+        """The memory that a block takes while it runs."""
+        k = self.problem.k
+        return state_bytes(k, lanes) + 8.0 * lanes * (8 * k + checkpoints * (k + 1))
 
     def units(self) -> tuple[Floats, Floats]:
         """The true means and stds as the policy sees them.
@@ -124,34 +133,33 @@ class Block:
             policy.greedy, policy.batch, setup.increment, float(samples[-1]), setup.reserve
         )
         self._setup, self._rng = setup, rng
+        is_fast = policy.invariant and not INTERPRETED  # a user's rule may take any time
+        self._slice = max(1, 30_000_000 // self.state.mean.size) if is_fast else 20
 
     def advance(self, steps: int) -> None:
         """Take this many samples, or leaps, in each lane."""
-        engine, rule = compiled(self._setup)
+        engine, rule = _engine(self._setup.method), self._setup.policy.rule
         engine(rule, self.state, self.world, self._options, self.trace, steps, self._rng)
 
-    def finish(self, pulse: Pulse) -> None:
-        """Run to the last checkpoint, in slices of a few hundredths of a second.
+    def step(self) -> None:
+        """Advance for a few hundredths of a second."""
+        self.advance(self._slice)
 
-        `pulse` gets the share of the work that each slice did, and may raise to stop the run.
-        """
+    @property
+    def done(self) -> float:
+        """The share of the way to the last checkpoint."""
+        if self.trace.reached.min() == self.trace.samples.size:
+            return 1.0
+        return self._share_done()
+
+    def _share_done(self) -> float:
         clock = np.log if self._setup.method == "leap" else float
-        steps = max(1, 30_000_000 // self.state.mean.size) if self._setup.policy.invariant else 20
-        done, totals = 0.0, self.state.total[: self.state.lanes]
-        while self.trace.reached.min() < self.trace.samples.size:
-            self.advance(steps)
-            before, done = done, clock(totals.min()) / clock(self._options.budget)
-            pulse(done - before)
-
-
-def compiled(setup: Setup) -> tuple[Any, Any]:
-    """The engine and the rule, ready to run."""
-    return _engine(setup.method), setup.policy.rule
+        slowest = self.state.total[: self.state.lanes].min()
+        return min(clock(slowest) / clock(self._options.budget), 0.999)
 
 
 @cache
 def _engine(method: str) -> Any:
     """Compile an engine to take its rule as a pointer, so that one copy serves every policy."""
     engine = leap.advance if method == "leap" else exact.advance
-    options = numba.typeof(Options(False, False, 1, 1.0, 0.0))
-    return engine.compile((RULE, STATE, WORLD, options, TRACE, numba.int64, RNG))
+    return for_types(engine, RULE, STATE, WORLD, OPTIONS, TRACE, numba.int64, RNG)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ocba._compile import kernel
+from ocba._compile import borrow, kernel
 from ocba.engines.world import Trace, World, add_squares, observe, record
 from ocba.policies.decide import Options, decide
 from ocba.policies.state import State, find_leader
@@ -21,7 +21,7 @@ def advance(
     rng: np.random.Generator,
 ) -> None:
     """Take up to `steps` samples in every lane, and stop at the last checkpoint."""
-    lanes = s.lanes
+    rng, lanes = borrow(rng), s.lanes
     normals = squares = s.spare
     for _ in range(steps):
         if s.total[0] == trace.samples[trace.reached[0]]:

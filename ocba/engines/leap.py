@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ocba._compile import inlined, kernel
+from ocba._compile import borrow, inlined, kernel
 from ocba.engines.world import Trace, World, add_squares, observe, record
 from ocba.policies._vectors import vector
 from ocba.policies.decide import Options
@@ -29,7 +29,7 @@ def advance(
     rng: np.random.Generator,
 ) -> None:
     """Take up to `steps` leaps in every lane, each followed by the exploration that ends it."""
-    lanes, last = s.lanes, trace.samples.size
+    rng, lanes, last = borrow(rng), s.lanes, trace.samples.size
     leads = s.spare
     for _ in range(steps):
         find_leader(s)

@@ -10,15 +10,15 @@ No shift can force a lucky run of events, such as two poor designs that fight fo
 they are oversampled. So paths are also *split*: promising ones are copied in place of others.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ocba._checks import Floats, Ints
-from ocba.engines.block import Block, Pulse, Setup
+from ocba.engines.block import Block, Setup
 
 MOST_LEAPS = 200_000  # in one path, roughly
-_SLICE = 2_000  # samples or leaps between pulses
+_LEAPS = 2_000  # in one step
 KINDS = 3  # for each leader: the best design has n0 samples, up to 4·n0, or more
 _LEAST_KEPT = 0.4  # a path survives a split with at least this probability
 _LARGEST_FACTOR = 20  # and its weight grows at most this many times over all splits
@@ -91,6 +91,7 @@ class Paths(Block):
         budget: float,
         mixture: Mixture,
         guide: Floats,
+        floor: float,
         lanes: int,
         rng: np.random.Generator,
     ) -> None:
@@ -105,38 +106,50 @@ class Paths(Block):
         self._log_factors = np.zeros(lanes)  # what splitting has done to its weight
         self._kinds = np.empty((0, lanes), dtype=np.int64)
         self._mixture = mixture
+        self._floor, self._leaps_spent = floor, 0
+        self._unfinished: Floats | None = None  # set at the end
+        self._head_for_next_stop(float(setup.initial))
 
-    def run(self, floor: float, pulse: Pulse) -> Floats:
-        """Run to the budget. Return the log weights of the paths that did not get there.
+    @property
+    def done(self) -> float:
+        return self._share_done() if self._unfinished is None else 1.0
 
-        A shift can make two leaders tie, and then leaps stay short. A path's weight so far bounds
-        what it can add on average, so the others do not wait for one that is under `floor`.
+    def step(self) -> None:
+        """Advance a little, and split the paths if they have come to a stop."""
+        leaps = self._setup.method == "leap"
+        self.advance(_LEAPS if leaps else self._slice)
+        behind = self._log_weights(self.trace.reached == 0) if leaps else np.empty(0)
+        if not self.trace.reached.all() and (not leaps or self._worth_waiting(behind)):
+            return
+        s, n0, stop = self.state, self._setup.n0, self.trace.samples[0]
+        starved = np.searchsorted([n0, 4 * n0], s.n[self._setup.problem.best, : s.lanes])
+        kinds = KINDS * s.mean[:, : s.lanes].argmax(axis=0) + starved
+        self._kinds = np.vstack([self._kinds, kinds])
+        if stop == self._options.budget:
+            self._unfinished = behind
+            return
+        if len(self._guide):
+            self._split(kinds)
+        self._head_for_next_stop(stop)
+
+    def result(self) -> tuple[Any, ...]:
+        """The log weights of unfinished paths and of failures, then the failures' ends."""
+        log_weights, ends = self.failures()
+        return self._unfinished, log_weights, *ends
+
+    def _worth_waiting(self, behind: Floats) -> bool:
+        """A shift can make two leaders tie, and then leaps stay short.
+
+        A path's weight so far bounds what it can add on average, so the others do not wait for
+        one that is under the floor.
         """
-        leaps, budget, trace = self._setup.method == "leap", self._options.budget, self.trace
-        clock = np.log if leaps else float
-        steps = _SLICE if leaps or self._setup.policy.invariant else 20
-        stop, done, spent, behind = float(self._setup.initial), 0.0, 0, np.empty(0)
-        while True:
-            growth = min(stop**0.15, 10) if leaps else 1.25
-            stop = min(np.floor(max(stop * growth, stop + 100)), budget)
-            trace.samples[0], trace.reached[:] = stop, 0
-            while not trace.reached.all():
-                self.advance(steps)
-                before, done = done, clock(self.state.total[0]) / clock(budget)
-                pulse(done - before)
-                if leaps:
-                    behind = self._log_weights(trace.reached == 0)
-                    spent += steps * bool(behind.size)
-                    if spent >= MOST_LEAPS or not (behind > floor).any():
-                        break
-            s, n0 = self.state, self._setup.n0
-            starved = np.searchsorted([n0, 4 * n0], s.n[self._setup.problem.best, : s.lanes])
-            kinds = KINDS * s.mean[:, : s.lanes].argmax(axis=0) + starved
-            self._kinds = np.vstack([self._kinds, kinds])
-            if stop == budget:
-                return behind
-            if len(self._guide):
-                self._split(kinds)
+        self._leaps_spent += _LEAPS
+        return self._leaps_spent < MOST_LEAPS and bool((behind > self._floor).any())
+
+    def _head_for_next_stop(self, stop: float) -> None:
+        growth = min(stop**0.15, 10) if self._setup.method == "leap" else 1.25
+        self.trace.samples[0] = min(np.floor(max(stop * growth, stop + 100)), self._options.budget)
+        self.trace.reached[:] = 0
 
     def ends(self) -> Ends:
         """Every lane's state so far."""

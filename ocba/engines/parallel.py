@@ -1,24 +1,52 @@
 """Spread blocks over threads or over any executor, with results that do not depend on which."""
 
 import os
+import pickle
 import sys
-import threading
+import time
 from collections import deque
-from collections.abc import Callable, Generator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import Any, Protocol
 
 import numpy as np
 from tqdm import tqdm
 
-from ocba.engines.block import LANES, Pulse
+from ocba._arguments import substream
 
-Result = TypeVar("Result")
-Task = Callable[[int, np.random.Generator, Pulse], Result]
+_TURN = {"thread": 0.1, "process": 1.0}  # seconds that a worker runs a block before it reports
+_MOST_IN_FLIGHT = 256
+_ROOM_IN_FLIGHT = 256e6  # bytes
 
-_IN_FLIGHT = 256  # blocks handed to an executor at once; it bounds the memory in use
+
+class Job(Protocol):
+    """A block's work, cut into short slices. Between them it can be pickled."""
+
+    @property
+    def done(self) -> float:
+        """The share of the work that is done: 1 at the end, and only then."""
+
+    def step(self) -> None: ...
+
+    def result(self) -> Any: ...
+
+
+Start = Callable[[], Job]
+
+
+def as_executor(executor: Any) -> Executor | None:
+    """Check the argument. A Dask client stands for its executor."""
+    if executor is None:
+        return None
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise ValueError(
+            f"executor must be a concurrent.futures.Executor or a Dask Client, got {executor!r}"
+        )
+    return executor.get_executor() if hasattr(executor, "get_executor") else executor
 
 
 def progress_bar(label: str, show: bool | None) -> tqdm:
@@ -30,61 +58,89 @@ def progress_bar(label: str, show: bool | None) -> tqdm:
     return tqdm(total=1.0001, desc=label, delay=2, leave=False, disable=not show, bar_format=layout)
 
 
-def map_blocks(
-    task: Task[Result],
-    replications: int,
-    seed: tuple[int, ...],
+def in_flight(executor: Executor | None, block_bytes: float) -> int:
+    """How many blocks to have under way: enough to keep the workers busy, if they fit."""
+    wanted = _MOST_IN_FLIGHT if executor else 4 * cores()
+    return int(min(max(_ROOM_IN_FLIGHT // block_bytes, cores()), wanted))
+
+
+def blocks_of(
+    job: Callable[[int, np.random.Generator], Job],
+    paths: int,
+    lanes: int,
+    seed: np.random.SeedSequence,
+) -> Iterable[Start]:
+    """Cut paths into blocks, whose random numbers depend on the seed and their position alone."""
+    for position, first in enumerate(range(0, paths, lanes)):
+        yield partial(_start, job, min(lanes, paths - first), substream(seed, position))
+
+
+def _start(job: Callable[..., Job], lanes: int, seed: np.random.SeedSequence) -> Job:
+    return job(lanes, np.random.Generator(np.random.SFC64(seed)))
+
+
+@dataclass
+class _Block:
+    future: Future[tuple[float, Any]]
+    done: float = 0.0
+    result: Any = None
+
+
+def run_blocks(
+    starts: Iterable[Start],
     executor: Executor | None,
+    window: int,
+    collect: Callable[[Any], object],
     report: Callable[[float], object],
-) -> Generator[Result, None, None]:
-    """Yield `task(lanes, rng, pulse)` for each block, in order.
+) -> None:
+    """Pass each block's result to `collect`, in order, and each share of a block to `report`.
 
-    A block's random numbers depend on `seed` and its position alone. `report` is told each
-    share of the work as it is done.
+    A worker hands a block back after a short turn, and gets it again if it is unfinished. So
+    after Ctrl-C or an error, every worker is free within a turn, whatever the executor.
     """
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
-    starts = range(0, replications, LANES)
-    stop, lock = threading.Event(), threading.Lock()
-
-    def pulse(share: float) -> None:
-        if stop.is_set():
-            raise CancelledError
-        with lock:
-            report(share / len(starts))
-
     with ExitStack() as stack:
-        pool = executor or stack.enter_context(ThreadPoolExecutor(_cores()))
-        local = isinstance(pool, ThreadPoolExecutor)
-        blocks = ((min(LANES, replications - at), (*seed, at // LANES)) for at in starts)
-        shared = pulse if local else None
-        futures = (pool.submit(_run, task, lanes, key, shared) for lanes, key in blocks)
-        pending: deque[Future[Result]] = deque()
+        pool = executor or stack.enter_context(ThreadPoolExecutor(cores()))
+        place = "thread" if isinstance(pool, ThreadPoolExecutor) else "process"
+        turn = partial(_take_turn, place)
+        waiting, blocks = iter(starts), deque[_Block]()
         try:
-            pending.extend(islice(futures, _IN_FLIGHT if executor else 4 * _cores()))
-            while pending:
-                while not pending[0].done():  # on Windows, Ctrl-C cannot end an untimed wait
-                    wait([pending[0]], timeout=0.2)
-                yield pending.popleft().result()
-                pending.extend(islice(futures, 1))
-                if not local:
-                    pulse(1.0)
+            while True:
+                for start in islice(waiting, window - len(blocks)):
+                    blocks.append(_Block(pool.submit(turn, start)))
+                if not blocks:
+                    return
+                running = {block.future: block for block in blocks if block.done < 1}
+                # On Windows, Ctrl-C cannot end a wait that has no timeout.
+                for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                    block, (done, outcome) = running[future], future.result()
+                    report(done - block.done)
+                    block.done = done
+                    if done < 1:
+                        block.future = pool.submit(turn, outcome)
+                    else:
+                        block.result = outcome
+                while blocks and blocks[0].done == 1:
+                    collect(blocks.popleft().result)
         finally:
-            stop.set()
-            for future in pending:
-                future.cancel()
+            for block in blocks:
+                block.future.cancel()
 
 
-def _run(task: Task[Result], lanes: int, seed: tuple[int, ...], pulse: Pulse | None) -> Result:
-    sequence = np.random.SeedSequence(seed[0], spawn_key=seed[1:])
-    return task(lanes, np.random.Generator(np.random.SFC64(sequence)), pulse or _ignore)
+def _take_turn(place: str, start: Start) -> tuple[float, Any]:
+    """Return the share that is done, with the result or else the means to go on."""
+    job, deadline = start(), time.monotonic() + _TURN[place]
+    while job.done < 1:
+        if time.monotonic() > deadline:
+            if place == "thread":
+                return job.done, lambda: job
+            # As bytes, so that a retry finds it unchanged and its arrays stay writable.
+            return job.done, partial(pickle.loads, pickle.dumps(job))
+        job.step()
+    return 1.0, job.result()
 
 
-def _ignore(share: float) -> None:
-    """A worker in another process has nobody to tell."""
-
-
-def _cores() -> int:
+def cores() -> int:
+    """The cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

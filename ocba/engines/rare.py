@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ocba import _checks
+from ocba import _checks, _memory
+from ocba._arguments import Seed, seed_sequence, substream
 from ocba._checks import Floats
-from ocba.engines.block import Pulse, Setup
+from ocba.engines.block import LANES, Setup
 from ocba.engines.estimate import Estimate, normal, proportion, rate_of_log, to_frame
-from ocba.engines.mixture import MOST_LEAPS, Ends, Mixture, Paths
-from ocba.engines.parallel import map_blocks, progress_bar
+from ocba.engines.mixture import MOST_LEAPS, Ends, Paths
+from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
 from ocba.engines.routes import TRUE_SHARE, propose
 from ocba.engines.run import Result
 from ocba.policies import Policy
@@ -84,7 +84,7 @@ def rare_events(
     variances: str = "known",
     reserve: float = 0.0,
     method: str = "exact",
-    seed: int = 0,
+    seed: Seed = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> RareEvents:
@@ -110,29 +110,39 @@ def rare_events(
             is NaN because paths that matter need over 200,000 leaps, as when two leaders tie.
     """
     setup = Setup.checked(problem, policy, n0, increment, variances, reserve, method)
-    samples = setup.budgets("budgets", [budgets] if np.isscalar(budgets) else budgets)
+    samples = setup.budgets("budgets", budgets)
     if not samples.size:
         raise ValueError("budgets must hold at least one budget")
-    replications = _checks.whole("replications", replications, 2)
-    seed = _checks.whole("seed", seed, 0)
+    replications = _checks.whole("replications", replications, 2, most=1e12)
+    root, executor = seed_sequence(seed), as_executor(executor)
+    block_bytes = 4 * setup.block_bytes(LANES, 1)
+    window = in_flight(executor, block_bytes)
+    _memory.require(
+        {
+            "lower replications": replications * _failure_bytes(setup),
+            "use fewer designs": window * block_bytes + 2000 * _failure_bytes(setup),
+        }
+    )
     pilot = max(replications // 4, 256)
     rungs = [
         (budget, replications if kept else pilot, kept) for budget, kept in _ladder(setup, samples)
     ]
     work = np.array([(np.log(t) if method == "leap" else t) * paths for t, paths, _ in rungs])
 
-    rng, rows = np.random.default_rng(seed), []
+    rng, rows = np.random.default_rng(root), []
     seen: list[tuple[Floats, Ends]] = []
     floor, reach = -np.inf, np.inf
     # If a run that is not split sees no failure, all that is known is that the PFS is under this.
     unseen = min(proportion(np.zeros(1), replications).high[0] / TRUE_SHARE, 1.0)
     with progress_bar(setup.policy.name, progress) as bar:
         for rung, (budget, paths, kept) in enumerate(rungs):
-            task = partial(_failures, setup, budget, *propose(setup, budget, seen, rng), floor)
-            report = partial(lambda part, done: bar.update(part * done), work[rung] / work.sum())
-            with closing(map_blocks(task, paths, (seed, rung), executor, report)) as blocks:
-                arrays = zip(*blocks, strict=True)
-                unfinished, log_weights, *ends = (np.concatenate(a, axis=-1) for a in arrays)
+            task = partial(Paths, setup, budget, *propose(setup, budget, seen, rng), floor)
+            part = work[rung] / work.sum() / -(-paths // LANES)
+            report = partial(lambda part, done: bar.update(part * done), part)
+            starts, blocks = blocks_of(task, paths, LANES, substream(root, rung)), list[Any]()
+            run_blocks(starts, executor, window, blocks.append, report)
+            arrays = zip(*blocks, strict=True)
+            unfinished, log_weights, *ends = (np.concatenate(a, axis=-1) for a in arrays)
             failures, negligible = Ends(*ends), np.logaddexp.reduce(log_weights) + _NEGLIGIBLE
             if np.logaddexp.reduce(unfinished[unfinished > floor]) > negligible:
                 reach = budget
@@ -178,21 +188,9 @@ def _ladder(setup: Setup, samples: Floats) -> Iterator[tuple[float, bool]]:
         yield budget, True
 
 
-def _failures(
-    setup: Setup,
-    budget: float,
-    mixture: Mixture,
-    guide: Floats,
-    floor: float,
-    lanes: int,
-    rng: np.random.Generator,
-    pulse: Pulse,
-) -> tuple[Any, ...]:
-    """Run one block. Return the log weights of unfinished paths and failures, then their ends."""
-    paths = Paths(setup, budget, mixture, guide, lanes, rng)
-    unfinished = paths.run(floor, pulse)
-    log_weights, ends = paths.failures()
-    return unfinished, log_weights, *ends
+def _failure_bytes(setup: Setup) -> float:
+    """The memory for one failure: its ends in several runs, and their copies while pooled."""
+    return 8.0 * 6 * (6 * setup.problem.k + 100)
 
 
 def _log_mean(logs: Floats, paths: int) -> tuple[float, float, float]:

@@ -64,7 +64,7 @@ class Run(Result):
     """Estimates from plain Monte Carlo, at each checkpoint.
 
     The plug-in values treat each path's counts as if they had been fixed in advance. They come
-    from the first 1,024 paths, or from all of them with `keep_paths`.
+    from the first 1,024 paths (fewer if those would pass 200 MB), or from all with `keep_paths`.
 
     Attributes:
         regret: Cumulative regret, Σ gap · N.
@@ -82,7 +82,10 @@ class Run(Result):
     @cached_property
     def _plugin(self) -> Floats:
         """(PFS or EOC, checkpoint, path), as logarithms."""
-        return np.stack([plugin_logs(self.problem, counts) for counts in self._paths], axis=1)
+        rows = self._paths.reshape(-1, self.problem.k)
+        parts = np.array_split(rows, 1 + rows.size // 100_000)  # to keep the temporaries small
+        logs = np.hstack([np.stack(plugin_logs(self.problem, part)) for part in parts if part.size])
+        return logs.reshape(2, *self._paths.shape[:2])
 
     @property
     def plugin_pfs(self) -> Estimate:

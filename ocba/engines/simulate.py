@@ -1,24 +1,26 @@
 """Plain Monte Carlo: many independent paths of one policy."""
 
 from concurrent.futures import Executor
-from contextlib import closing
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ocba import _checks
+from ocba import _checks, _memory
+from ocba._arguments import Seed, seed_sequence
 from ocba._checks import Floats
-from ocba.engines.block import LANES, Block, Pulse, Setup
+from ocba.engines.block import LANES, Block, Setup
 from ocba.engines.estimate import Estimate, Moments, proportion, scaled
-from ocba.engines.parallel import map_blocks, progress_bar
+from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
 from ocba.engines.run import Run
 from ocba.engines.world import Trace
 from ocba.policies import Policy
+from ocba.policies._vectors import WIDTH
 from ocba.problem import Problem
 
-_PLUGIN_PATHS = 1024
+_PLUGIN_PATHS, _PLUGIN_BYTES = 1024, 200_000_000
+_CELLS = 256 * LANES  # designs times lanes in a block, so that many designs get fewer lanes
 _CHECKPOINTS = 40
 
 
@@ -35,7 +37,7 @@ def simulate(
     checkpoints: ArrayLike | None = None,
     method: str = "exact",
     keep_paths: bool = False,
-    seed: int = 0,
+    seed: Seed = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Run:
@@ -55,31 +57,42 @@ def simulate(
         method: "exact", or "leap": an approximation for the UM policies and Epsilon-Greedy
             that reaches a budget of 1e100.
         keep_paths: Keep every path's counts and selections.
-        seed: The same seed gives the same result on any number of cores or workers.
-        executor: Where to run blocks of 128 paths. The default is one thread for each core.
+        seed: The same seed gives the same result on any number of cores or workers. As in
+            SciPy, it may be a number, a `SeedSequence`, a `Generator`, or None for a fresh one.
+        executor: Where to run blocks of paths: a `concurrent.futures.Executor` or a Dask
+            `Client`. The default is one thread for each core.
         progress: Show a bar on long runs. The default is to do so in terminals and notebooks.
+
+    Raises:
+        ValueError: For bad input, and for a job that needs over 80% of the free memory.
     """
     setup = Setup.checked(problem, policy, n0, increment, variances, reserve, method)
     samples = _checkpoints(setup, setup.budget("budget", budget), checkpoints)
-    replications = _checks.whole("replications", replications)
+    replications = _checks.whole("replications", replications, most=1e12)
     keep_paths = _checks.flag("keep_paths", keep_paths)
-    key = (_checks.whole("seed", seed, 0),)
+    root, executor = seed_sequence(seed), as_executor(executor)
 
-    totals: Moments | None = None
-    traces: list[Trace] = []
-    task = partial(_summarise_block, setup, samples)
-    with (
-        progress_bar(setup.policy.name, progress) as bar,
-        closing(map_blocks(task, replications, key, executor, bar.update)) as blocks,
-    ):
-        for moments, trace in blocks:
-            totals = totals.merge(moments) if totals else moments
-            if keep_paths or len(traces) * LANES < _PLUGIN_PATHS:
-                traces.append(trace)
-    assert totals is not None
+    lanes = int(np.clip(_CELLS // problem.k // WIDTH * WIDTH, WIDTH, LANES))
+    blocks = -(-replications // lanes)
+    path_bytes = 8 * samples.size * (problem.k + 1)
+    kept = replications if keep_paths else _plugin_paths(replications, path_bytes)
+    block_bytes = setup.block_bytes(lanes, samples.size) + (lanes + 8) * path_bytes
+    window = min(in_flight(executor, block_bytes), blocks)
+    _memory.require(
+        {
+            "lower replications, or leave out keep_paths": float(kept * path_bytes),
+            "ask for fewer checkpoints": window * block_bytes + 20 * path_bytes,
+        }
+    )
 
     kind: Any = np.int64 if method == "exact" else float
-    counts = np.concatenate([t.counts.swapaxes(1, 2) for t in traces], axis=1, dtype=float)
+    tally = _Tally(samples.size, kept, problem.k, kind)
+    starts = blocks_of(partial(_Summarised, setup, samples), replications, lanes, root)
+    with progress_bar(setup.policy.name, progress) as bar:
+        run_blocks(starts, executor, window, tally.add, lambda share: bar.update(share / blocks))
+
+    totals = tally.moments
+    assert totals is not None
     measures = totals.estimate(least=0)
     pfs = proportion(measures.mean[:, 0], replications)
     widest = problem.gaps.max()
@@ -95,9 +108,9 @@ def simulate(
         eoc=scaled(_widen(measures[:, 1], pfs), widest),
         regret=scaled(measures[:, 2], widest),
         allocation=shares,
-        counts=counts.astype(kind) if keep_paths else None,
-        selected=np.concatenate([t.selected for t in traces], axis=1) if keep_paths else None,
-        _paths=counts,
+        counts=tally.counts if keep_paths else None,
+        selected=tally.selected if keep_paths else None,
+        _paths=tally.counts,
     )
 
 
@@ -111,18 +124,40 @@ def _checkpoints(setup: Setup, budget: int, checkpoints: ArrayLike | None) -> Fl
     return np.union1d(samples, float(budget))
 
 
-def _summarise_block(
-    setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator, pulse: Pulse
-) -> tuple[Moments, Trace]:
-    """The moments of failure, loss, regret and each share. Losses are in widest gaps."""
-    block = Block(setup, samples, lanes, rng)
-    block.finish(pulse)
-    trace, gaps = block.trace, setup.problem.gaps
-    gaps = gaps / (gaps.max() or 1)
-    loss = gaps[trace.selected]
-    regret = np.einsum("d,cdl->cl", gaps, trace.counts)
-    shares = trace.counts / samples[:, None, None]
-    return Moments.of(np.hstack([np.stack([loss > 0, loss, regret], axis=1), shares])), trace
+def _plugin_paths(replications: int, path_bytes: int) -> int:
+    return min(replications, _PLUGIN_PATHS, max(_PLUGIN_BYTES // path_bytes, 2))
+
+
+class _Summarised(Block):
+    def result(self) -> tuple[Moments, Trace]:
+        """The moments of failure, loss, regret and each share. Losses are in widest gaps."""
+        trace, gaps = self.trace, self._setup.problem.gaps
+        gaps = gaps / (gaps.max() or 1)
+        loss = gaps[trace.selected]
+        regret = np.einsum("d,cdl->cl", gaps, trace.counts)
+        first = Moments.of(np.stack([loss > 0, loss, regret], axis=1))
+        counts, samples = Moments.of(trace.counts), trace.samples[:, None]
+        mean = np.hstack([first.mean, counts.mean / samples])
+        squares = np.hstack([first.squares, counts.squares / samples**2])
+        return Moments(first.size, mean, squares), trace
+
+
+class _Tally:
+    """The moments of all blocks so far, and the first few paths."""
+
+    def __init__(self, checkpoints: int, kept: int, k: int, kind: Any) -> None:
+        self.moments: Moments | None = None
+        self.counts = np.empty((checkpoints, kept, k), kind)
+        self.selected = np.empty((checkpoints, kept), np.int64)
+
+    def add(self, result: tuple[Moments, Trace]) -> None:
+        moments, trace = result
+        first = self.moments.size if self.moments else 0
+        place = np.s_[:, first : first + moments.size]
+        room = self.selected[place].shape[1]
+        self.counts[place] = trace.counts[..., :room].swapaxes(1, 2)
+        self.selected[place] = trace.selected[:, :room]
+        self.moments = self.moments.merge(moments) if self.moments else moments
 
 
 def _widen(loss: Estimate, pfs: Estimate) -> Estimate:

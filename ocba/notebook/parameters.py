@@ -5,12 +5,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
+
 from ocba import _checks
+from ocba._arguments import seed_sequence
 from ocba.problem import INSTANCE_1, INSTANCE_2, Problem
 
 INSTANCES = {"instance-1": INSTANCE_1, "instance-2": INSTANCE_2}
 TEXT = ("problem", "scheduler", "output")  # never read as numbers
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
+_GENERATORS = (SeedSequence, Generator, BitGenerator, RandomState)
 _LEAST = {"budget": 2, "replications": 2, "n0": 1, "increment": 1, "seed": 0}
 
 
@@ -39,12 +43,14 @@ def check(name: str, value: Any) -> Any:
     """Parse and check one parameter. None asks for a size that suits the problem."""
     if name in TEXT:
         return None if value is None or parse(value) is None else str(value)
+    if name == "seed" and (parse(value) is None or isinstance(value, _GENERATORS)):
+        return int(seed_sequence(parse(value)).generate_state(1)[0])  # a number can be recorded
     if name in _LEAST and re.fullmatch(r"\d{1,3}(,\d{3})+", str(value)):
         value = value.replace(",", "")  # these are never lists, so 10,000 is one number
     value = parse(value)
     if name in ("quick", "minimize"):
         return _checks.flag(name, value)
-    if name in _LEAST and (value is not None or name in ("seed", "n0")):
+    if name in _LEAST and (value is not None or name == "n0"):
         return _checks.whole(name, value, _LEAST[name])
     return value
 

@@ -24,12 +24,21 @@ class Policy:
     any_increment: bool = False
     sample_variance: bool = False  # estimates the variances even when they are known
     invariant: bool = True  # unchanged when all outputs are shifted or scaled
+    function: Any = field(default=None, repr=False, compare=False)  # a user's rule, as given
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        """Send a built-in policy to a worker by name, so that its compiled code is reused."""
+        """A built-in policy travels by name, and a user's as its function."""
+        from ocba.policies import custom
+
         if _BUILT_IN.get(self.name) is self:
             return as_policy, (self.name,)
-        return super().__reduce_ex__(protocol)
+        return custom.restore, custom.stored(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open a user's policy of format 1, which held the compiled rule."""
+        from ocba.policies import custom
+
+        vars(self).update(vars(custom.from_format_1(state)))
 
 
 _BUILT_IN = {

@@ -4,6 +4,8 @@
 NumPy functions listed below work on it, and plain numbers broadcast. Left to itself, the
 compiler keeps running sums and maxima in memory, and those stores then set the speed.
 Importing this module is what registers the type.
+
+With NUMBA_DISABLE_JIT=1 a span is a slice and a vector is an array, so the same code runs as NumPy.
 """
 
 import operator
@@ -18,12 +20,16 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
+from ocba._compile import INTERPRETED
+
 WIDTH = 8
 _SPAN = np.dtype([("first_lane", np.int64)])
 
 
 def spans(lanes: int) -> Any:
     """The indices of enough vectors to cover `lanes`."""
+    if INTERPRETED:
+        return tuple(slice(first, first + WIDTH) for first in range(0, lanes, WIDTH))
     return np.arange(0, lanes, WIDTH, dtype=np.int64).view(_SPAN)
 
 
@@ -57,10 +63,13 @@ def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any)
 def _type(function: Any, match: Callable[..., Any]) -> None:
     """Tell type inference that `match(*types)` gives the signature of a call, or None."""
 
-    @infer_global(function)
     class Template(AbstractTemplate):
+        key = function
+
         def generic(self, given: tuple[Any, ...], keywords: Any) -> Any:
             return match(*given)
+
+    infer_global(function, types.Function(Template))
 
 
 def _define(

@@ -1,20 +1,40 @@
 """Turn a reader's rule for one replication into a policy."""
 
 import inspect
+import pickle
+import sys
 import warnings
 from collections.abc import Callable
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+import cloudpickle
 import numba
 import numpy as np
-from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from ocba import _checks
 from ocba._checks import Floats
-from ocba.policies import POLICIES, Policy
+from ocba._compile import INTERPRETED
+from ocba.policies import Policy
+from ocba.policies.snapshot import snapshot
 from ocba.policies.state import RULE, State
 
 Rule = Callable[[Floats, Floats, Floats, np.random.Generator], Any]
+
+# A user's policy may take the name of any built-in one that came after these.
+_RESERVED = {"equal", "ocba", "ocba-1", "ocba-2", "ocba-1-um", "ocba-2-um", "ocba-1-um-ratio"}
+_RESERVED |= {"epsilon-greedy", "ucb1-normal"}
+_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
+class UsersRule(NamedTuple):
+    """A compiled rule is a snapshot. An interpreted one goes on reading its globals."""
+
+    function: Rule
+    compiled: bool
+
+    def as_it_stands(self) -> Rule:
+        return self.function if self.compiled else snapshot(self.function)
 
 
 def policy(name: str, *, greedy: bool = False) -> Callable[[Rule], Policy]:
@@ -24,16 +44,17 @@ def policy(name: str, *, greedy: bool = False) -> Callable[[Rule], Policy]:
     that larger is better), variances and counts, and returns the index of the design to sample.
     It should keep no state, and take any random numbers from `rng`.
 
-    Numba compiles the function. If it cannot, as when the function calls `scipy.stats`, a
-    warning says so and the function runs as plain Python, far more slowly. Compiling fixes the
-    value of any global that the function reads, so define the policy again after changing one.
+    Numba compiles the function, which fixes the value of any global that it reads, here and on
+    every worker. So define the policy again after changing one. If Numba cannot compile it, as
+    when it calls `scipy.stats`, a warning says so. It then runs as plain Python, far more slowly,
+    and sees the globals as they are when it runs.
 
     Args:
         name: What tables and figures call the policy.
         greedy: Use the rule only to explore, with the UM policies' probability ε_t, and
             otherwise sample the leader. Such a policy can leap.
     """
-    if not isinstance(name, str) or not name or name in POLICIES:
+    if not isinstance(name, str) or not name or name in _RESERVED:
         raise ValueError("name must be text that no built-in policy has: @ocba.policy('my-rule')")
     greedy = _checks.flag("greedy", greedy)
 
@@ -44,13 +65,67 @@ def policy(name: str, *, greedy: bool = False) -> Callable[[Rule], Policy]:
         except TypeError:
             raise ValueError(f"{name} must take (means, variances, counts, rng)") from None
         try:
-            lanes = _over_lanes(numba.njit(rule, error_model="numpy", boundscheck=True), greedy)
-        except (NumbaError, UnsupportedBytecodeError, TypeError) as error:
+            return _build(name, greedy, UsersRule(snapshot(rule), compiled=True))
+        except Exception as error:  # Numba refuses with errors of many kinds
             warnings.warn(f"{name} runs slowly, as Numba refused it: {_cause(error)}", stacklevel=2)
-            lanes = _over_lanes(_interpreted(rule), greedy)
-        return Policy(name, name, lanes, greedy, any_increment=not greedy, invariant=False)
+            return _build(name, greedy, UsersRule(rule, compiled=False))
 
     return decorate
+
+
+def stored(policy: Policy) -> tuple[str, bool, bool, str, bytes]:
+    """A user's policy as plain values: the arguments of `restore`."""
+    if isinstance(policy.function, tuple) and not isinstance(policy.function, UsersRule):
+        return policy.function  # it could not be opened, and is passed on as it came
+    content = cloudpickle.dumps(policy.function.as_it_stands())
+    return policy.name, policy.greedy, policy.function.compiled, _PYTHON, content
+
+
+@lru_cache(maxsize=32)  # so that a worker compiles a policy once
+def restore(name: str, greedy: bool, compiled: bool, python: str, content: bytes) -> Policy:
+    """Make the policy again. A failure waits until it is used, so that a selector still opens."""
+    if python == _PYTHON:
+        try:
+            return _build(name, greedy, UsersRule(pickle.loads(content), compiled))
+        except Exception as error:
+            reason = _cause(error)
+    else:
+        reason = f"it was saved by Python {python}, and this is {_PYTHON}"
+
+    def refuse(*arguments: Any) -> None:
+        raise ValueError(f"the policy {name} cannot run here: {reason}")
+
+    rule = _over_lanes(_interpreted(refuse), greedy)
+    return _policy(name, greedy, rule, (name, greedy, compiled, python, content))
+
+
+def from_format_1(fields: dict[str, Any]) -> Policy:
+    """Take the user's function out of the closures that 0.1.0 wrapped around it."""
+
+    def enclosed(function: Any, name: str) -> Any:
+        function = getattr(function, "py_func", function)
+        return function.__closure__[function.__code__.co_freevars.index(name)].cell_contents
+
+    inner = enclosed(fields["rule"], "rule")
+    if inner.py_func.__qualname__ == "_interpreted.<locals>.call":
+        rule = UsersRule(enclosed(enclosed(inner, "as_number"), "rule"), compiled=False)
+    else:
+        rule = UsersRule(snapshot(inner.py_func), compiled=True)
+    return _build(fields["name"], fields["greedy"], rule)
+
+
+def _build(name: str, greedy: bool, rule: UsersRule) -> Policy:
+    if rule.compiled and not INTERPRETED:
+        one_lane = numba.njit(rule.function, error_model="numpy", boundscheck=True)
+    else:
+        one_lane = _interpreted(rule.function)
+    return _policy(name, greedy, _over_lanes(one_lane, greedy), rule)
+
+
+def _policy(name: str, greedy: bool, rule: Any, function: Any) -> Policy:
+    return Policy(
+        name, name, rule, greedy, any_increment=not greedy, invariant=False, function=function
+    )
 
 
 def _cause(error: Exception) -> str:
@@ -62,7 +137,7 @@ def _cause(error: Exception) -> str:
 
 def _interpreted(rule: Rule) -> Any:
     def as_number(*arguments: Any) -> float:
-        design = np.asarray(rule(*arguments))
+        design = np.asarray(_checks.single(rule(*arguments)))
         return float(design) if design.ndim == 0 and design.dtype.kind in "biuf" else np.nan
 
     @numba.njit

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
 from ocba._compile import inlined
@@ -17,6 +18,9 @@ class Options(NamedTuple):
     increment: int
     budget: float
     reserve: float
+
+
+OPTIONS = numba.typeof(Options(False, False, 1, 1.0, 0.0))
 
 
 @inlined

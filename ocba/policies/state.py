@@ -43,10 +43,20 @@ class State(NamedTuple):
     initial: float  # k · n0
 
 
+def state_bytes(k: int, lanes: int) -> float:
+    """The size of a state, with the arrays that it is built from."""
+    return 8.0 * k * (8 * _width(lanes) + 4 * lanes)
+
+
+def _width(lanes: int) -> int:
+    """Whole vectors, and an odd number of them, which spreads the rows over the cache."""
+    return (lanes + -lanes % WIDTH) | WIDTH
+
+
 def new_state(means: Floats, counts: Floats | float, variances: Floats, initial: float) -> State:
     """Build a state from (design, lane) arrays, or arrays that broadcast to `means`."""
     k, lanes = means.shape
-    width = (lanes + -lanes % WIDTH) | WIDTH  # an odd number of cache lines spreads the rows out
+    width = _width(lanes)
     # One buffer that starts on a cache line, so that no vector load straddles two.
     memory = np.zeros((8 * k + 7) * width + 8)
     rows = memory[-memory.ctypes.data % 64 // 8 :][: memory.size - 8].reshape(-1, width)

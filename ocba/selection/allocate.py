@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ocba import _checks
+from ocba._arguments import aligned
 from ocba._checks import Ints
 from ocba.policies.batch import plan
-from ocba.selection.bridge import blank_state, load
+from ocba.selection.bridge import blank_state, load, require_room
 
 
 def allocate(
@@ -23,17 +24,21 @@ def allocate(
         minimize: Whether the smallest mean is the best.
 
     Returns:
-        The further samples for each design, which sum to `extra`.
+        The further samples for each design, in the order of `means`. They sum to `extra`.
+        Among pandas Series, values are matched by label.
     """
+    means, stds, counts = aligned(means=means, stds=stds, counts=counts)
     scores = _checks.vector("means", means) * (-1 if _checks.flag("minimize", minimize) else 1)
     if (k := scores.size) < 2:
         raise ValueError(f"means must hold at least two designs, got {k}")
     stds, counts = _checks.vector("stds", stds, k), _checks.vector("counts", counts, k)
     _checks.require("stds", stds, stds >= 0, "zero or more")
     _checks.require("counts", counts, (counts >= 0) & (counts % 1 == 0), "whole and zero or more")
-    if _checks.whole("extra", extra, 0) > 1e12 - float(counts.sum()):
+    extra = _checks.whole("extra", extra, 0)
+    if extra > 1e12 - float(counts.sum()):
         raise ValueError("extra and counts must sum to 1e12 or less")
     unit = max(stds.max(), np.ptp(scores) * 1e-20) or 1.0
+    require_room(k)
     state = blank_state(k, 0)
     table = np.column_stack([counts, (scores - scores.max()) / unit, (stds / unit) ** 2])
     load(state, table, True, False)

@@ -7,10 +7,25 @@ from typing import Any
 import numba
 import numpy as np
 
+from ocba import _memory
 from ocba._checks import Floats
-from ocba._compile import kernel
-from ocba.policies.decide import Options, decide
-from ocba.policies.state import RNG, RULE, STATE, State, find_leader, new_state, set_variance
+from ocba._compile import borrow, for_types, kernel
+from ocba.policies.decide import OPTIONS, Options, decide
+from ocba.policies.state import (
+    RNG,
+    RULE,
+    STATE,
+    State,
+    find_leader,
+    new_state,
+    set_variance,
+    state_bytes,
+)
+
+
+def require_room(k: int) -> None:
+    """Refuse more designs than a state of one lane, and a table for `load`, can hold."""
+    _memory.require({"use fewer designs": state_bytes(k, 1) + 100.0 * k})
 
 
 def blank_state(k: int, initial: int) -> State:
@@ -50,9 +65,10 @@ def load(s: State, table: Floats, standardise: bool, greedy: bool) -> None:
 def _choices(
     rule: Any, s: State, table: Floats, standardise: bool, options: Options, rng: Any
 ) -> Iterator[int]:
+    borrowed = borrow(rng)
     while True:
         load(s, table, standardise, options.greedy)
-        decide(rule, s, options, rng)
+        decide(rule, s, options, borrowed)
         yield int(s.choice[0])
 
 
@@ -63,5 +79,4 @@ def choices() -> Any:
     A call would convert every argument for Numba again, at many times a decision's cost. The
     generator borrows its arguments: the caller must keep them alive.
     """
-    options = numba.typeof(Options(False, False, 1, 1.0, 0.0))
-    return _choices.compile((RULE, STATE, numba.float64[:, ::1], numba.boolean, options, RNG))
+    return for_types(_choices, RULE, STATE, numba.float64[:, ::1], numba.boolean, OPTIONS, RNG)

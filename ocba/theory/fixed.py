@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ocba import _checks
 from ocba._checks import Floats
-from ocba.problem import Problem, as_problem
+from ocba.problem import Problem, as_problem, by_design
 from ocba.theory.limits import separations
 
 
@@ -45,7 +45,8 @@ def _log_wins(problem: Problem, counts: ArrayLike) -> Floats:
     from scipy.special import log_ndtr
 
     k = as_problem(problem).k
-    errors = problem.stds / np.sqrt(_checks.positive("counts", counts, k))
+    counts = _checks.positive("counts", by_design(problem, "counts", counts), k)
+    errors = problem.stds / np.sqrt(counts)
     gaps, rivals = problem.gaps, np.flatnonzero(problem.gaps > 0)
     ceilings = log_ndtr(-gaps[rivals] / np.hypot(errors[rivals], errors[gaps.argmin()]))
     wins = np.full(rivals.size, -np.inf)

@@ -1,0 +1,41 @@
+"""Refuse a job that would not fit in memory, before it starts."""
+
+import contextlib
+from pathlib import Path
+
+SHARE = 0.8  # of the free memory; the rest is for threads, compiled code and the caller
+_ALWAYS_FITS = 100e6
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def require(needs: dict[str, float]) -> None:
+    """`needs` maps each remedy, such as "lower replications", to the bytes that it bears on."""
+    total = sum(needs.values())
+    if total > _ALWAYS_FITS and total > (limit := SHARE * free()):
+        remedy = max(needs, key=needs.__getitem__)
+        raise ValueError(
+            f"this job needs about {_gigabytes(total)} of memory, over the limit of "
+            f"{_gigabytes(limit)} ({SHARE:.0%} of what is free); {remedy}"
+        )
+
+
+def free() -> float:
+    """The bytes that this process can still get, within its own limits and its container's."""
+    import psutil
+
+    process = psutil.Process()
+    used = process.memory_info()
+    rooms = [psutil.virtual_memory().available]
+    if hasattr(process, "rlimit"):
+        for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            limit, _ = process.rlimit(kind)
+            if limit != psutil.RLIM_INFINITY:
+                rooms.append(limit - taken)
+    for path in _CONTAINER_LIMITS:
+        with contextlib.suppress(OSError, ValueError):  # there is no such file, or it says "max"
+            rooms.append(int(Path(path).read_text()) - used.rss)
+    return max(min(rooms), 0)
+
+
+def _gigabytes(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size < 1e15 else f"{size / 1e9:.1e} GB"
