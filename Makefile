@@ -1,9 +1,10 @@
 # Each target sets up .venv first. Choose the interpreter with: make book PYTHON=python3.12
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest/bin
 READY := .venv/.ready
 
-.PHONY: book draft test lint test-site test-slow setup
+.PHONY: book draft test lint test-site test-slow test-lowest setup
 
 book: $(READY)
 	$(BIN)/ocba build
@@ -27,6 +28,16 @@ test-site: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/python -m pytest -m slow
+
+# A short job in a second environment, which has the lowest versions that pyproject.toml allows.
+test-lowest:
+	test -x $(LOWEST)/pip || $(PYTHON) -m venv .venv-lowest
+	$(PYTHON) tests/lowest.py > .venv-lowest/lowest.txt
+	$(LOWEST)/pip install --quiet --disable-pip-version-check -c .venv-lowest/lowest.txt \
+		pytest -e ".[book,dask]"
+	$(LOWEST)/python -m pytest tests/test_arguments.py tests/test_summaries.py tests/test_engine.py \
+		tests/test_executors.py::test_a_dask_client_is_an_executor
+	$(LOWEST)/ocba run linear-regret --quick --out .venv-lowest/page
 
 setup: $(READY)
 

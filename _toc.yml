@@ -39,6 +39,7 @@ parts:
       - file: notation
       - file: api
       - file: performance
+      - file: compatibility
       - file: cite
       - file: provenance
       - file: references
