@@ -83,10 +83,10 @@ def _join_header_rows(table: Table, above: Row | None) -> None:
     """Add to the headings what the rows next to the header say, as in pandas' and SPSS's tables."""
     columns = [column for column, heading in enumerate(table.headings) if meanings(heading)]
     named = [table.headings[column] for column in columns]
-    incomplete = not table.headings[0] or len(set(named)) < len(named)
+    incomplete = "" in table.headings or len(set(named)) < len(named)
     extra = []
     adjacent = above is not None and above.number + 1 == table.header.number
-    if above and adjacent and incomplete and above.at(columns[0]) and columns[0]:
+    if above and adjacent and incomplete and above.at(columns[0]):
         extra.append(above)
     while table.rows and not table.rows[0].at(0) and _holds_words(table.rows[0], columns):
         extra.append(table.rows.pop(0))
@@ -131,19 +131,30 @@ def _sideways(top: list[Row], delimiter: str) -> Table | None:
     width = max(len(row.cells) for row in top[first:])
     if delimiter == " " and any(len(row.cells) != width for row in top[first:]):
         return None
-    names = next((row for row in reversed(top[:first]) if len(row.cells) > column + 1), Row(0, []))
+    others = range(column + 1, width) or range(column)
+    names = _row_of_names(top[:first], others)
     if delimiter == " ":
         names = Row(0, [""] * (width - len(names.cells)) + names.cells)
     rows = []
-    for at in range(column + 1, min(width, 2 * MAX_DESIGNS + _TOP_ROWS)):
+    for at in others[: 2 * MAX_DESIGNS + _TOP_ROWS]:
         cells = [row.at(at) for row in top[first:]]
         if cells != labels[first:] and any(map(is_number, cells)):
             # Excel's add-in repeats the labels for each design, and puts its name over them.
-            paired = top[first].at(at - 1) == labels[first]
+            paired = at > column and top[first].at(at - 1) == labels[first]
             name = names.at(at) or (names.at(at - 1) if paired else "")
             rows.append(Row(at + 1, [name, *cells], "column"))
     header = Row(column + 1, [], "column")
     return Table(header, ["name", *labels[first:]], rows, delimiter) if rows else None
+
+
+def _row_of_names(above: list[Row], columns: range) -> Row:
+    """The nearest row whose cells differ from each other. Text comes before numbers."""
+    found = []
+    for row in reversed(above):
+        cells = [cell for cell in map(row.at, columns[:_COLUMNS]) if cell]
+        if cells and len(set(cells)) == len(cells):
+            found.append((all(map(is_number, cells)), row))
+    return min(found, key=lambda pair: pair[0])[1] if found else Row(0, [])
 
 
 def _is_statistic(label: str) -> bool:
