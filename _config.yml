@@ -1,5 +1,5 @@
 # Jupyter Book's settings. Build with `ocba build`, which runs the notebooks, stages the pages
-# and adds the version, the banner and the repository's buttons (see ocba/publish/config.py).
+# and adds the version, the banner and the repository's buttons (see ocba/publish/pages/config.py).
 title: OCBA convergence rates
 author: the ocba project
 exclude_patterns: [_extra]
@@ -30,7 +30,7 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinxcontrib.bibtex
-      - ocba.publish.extension
+      - ocba.publish.pages.extension
     language: en
     smartquotes_action: q # curl quotes, but leave dashes as they were typed
     myst_heading_anchors: 3

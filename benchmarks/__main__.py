@@ -9,7 +9,7 @@ from datetime import date
 from tqdm import tqdm
 
 from benchmarks import engine, machine, peer, steps, waiting
-from ocba.publish.performance import FILE, markdown
+from ocba.publish.pages.performance import FILE, markdown
 
 MEASURES = (
     engine.per_sample,

@@ -8,7 +8,7 @@ import numpy as np
 import ocba
 from benchmarks.machine import cores
 from benchmarks.timing import BUDGET, REPLICATIONS, SAMPLES, best_times, simulation
-from ocba.publish.performance import Row
+from ocba.publish.pages.performance import Row
 
 # Policy, increment, and the most that a sample may cost, in draws of a normal.
 CASES = (

@@ -8,7 +8,7 @@ import numpy as np
 
 import ocba
 from benchmarks.timing import BUDGET, SAMPLES, best_times, simulation
-from ocba.publish.performance import Row
+from ocba.publish.pages.performance import Row
 
 MEANS, STDS = ocba.INSTANCE_1.means.tolist(), ocba.INSTANCE_1.stds.tolist()
 

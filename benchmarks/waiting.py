@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks.timing import best_times
-from ocba.publish.performance import Row
+from ocba.publish.pages.performance import Row
 
 ROOT = Path(__file__).parents[1]
 

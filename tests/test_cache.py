@@ -7,9 +7,10 @@ import pytest
 import tiny_book
 from tiny_book import ran
 
-from ocba import _compile
-from ocba.publish import cache, files
+from ocba.lanes import compiling
+from ocba.publish import files
 from ocba.publish.command import main
+from ocba.publish.execution import cache
 from ocba.publish.request import Request
 from ocba.publish.sources import Sources
 
@@ -73,10 +74,10 @@ def test_the_key_follows_the_content_of_a_table():
 
 def test_the_key_follows_the_library_but_not_the_command(tmp_path, monkeypatch):
     skipped = shutil.ignore_patterns("__pycache__")
-    copy = shutil.copytree(_compile.PACKAGE, tmp_path / "copy", ignore=skipped)
-    monkeypatch.setattr(_compile, "PACKAGE", copy)
+    copy = shutil.copytree(compiling.PACKAGE, tmp_path / "copy", ignore=skipped)
+    monkeypatch.setattr(compiling, "PACKAGE", copy)
     keys = [key()]
-    (copy / "publish/page.py").write_text("# edited")
+    (copy / "publish/pages/page.py").write_text("# edited")
     assert key() == keys[0]
     for name in ("problem.py", "policies/ocba2.py", "notebook/text.py"):
         (copy / name).write_text("# edited")

@@ -6,7 +6,7 @@ import pybtex.database
 from tiny_book import ROOT
 
 import ocba
-from ocba.publish.citation import citation
+from ocba.publish.pages.citation import citation
 from ocba.publish.sources import Sources
 
 

@@ -25,7 +25,9 @@ def sources(tmp_path, monkeypatch):
 @pytest.fixture
 def requests(monkeypatch):
     seen = []
-    monkeypatch.setattr("ocba.publish.options.publish", lambda _, asked, out: seen.append(asked))
+    monkeypatch.setattr(
+        "ocba.publish.command.options.publish", lambda _, asked, out: seen.append(asked)
+    )
     return seen
 
 

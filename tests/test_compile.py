@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 import ocba
-from ocba import _compile
-from ocba._compile import COMPILED, PACKAGE, source_digest
 from ocba.engines.block import Block, Setup
+from ocba.lanes import compiling
+from ocba.lanes.compiling import COMPILED, PACKAGE, source_digest
 
 COMPILES = re.compile(r"@(\w+\.)?(kernel|inlined)\b|register_jitable|numba\.extending|cache=True")
 
@@ -30,9 +30,9 @@ def copy(tmp_path):
 
 
 def test_an_edit_to_any_module_with_cached_code_changes_the_digest(copy, monkeypatch):
-    monkeypatch.setattr(_compile, "PACKAGE", copy)
+    monkeypatch.setattr(compiling, "PACKAGE", copy)
     modules = [path for path in copy.rglob("*.py") if COMPILES.search(path.read_text("utf-8"))]
-    assert {"exact.py", "ocba2.py", "formulas.py", "_vectors.py"} <= {path.name for path in modules}
+    assert {"exact.py", "ocba2.py", "formulas.py", "vectors.py"} <= {path.name for path in modules}
     for path in modules:
         before = source_digest(*COMPILED)
         path.write_bytes(path.read_bytes() + b"\n")
@@ -50,7 +50,7 @@ def test_an_edited_callee_is_recompiled_and_unchanged_code_is_not(copy):
     assert python(code, **options) == "[10 10] compiled"
     assert python(code, **options) == "[10 10] cached"
     # `equal` calls `top_up`, in another file. Make that favour the most-sampled design.
-    state = copy / "policies" / "state.py"
+    state = copy / "lanes" / "state.py"
     state.write_bytes(state.read_bytes().replace(b"-s.n[i, r]", b"s.n[i, r]"))
     assert python(code, **options) == "[15  5] compiled"
 

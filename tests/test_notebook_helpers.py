@@ -15,7 +15,7 @@ from ocba.notebook.study import Study
 from ocba.plots.chart import Chart
 from ocba.plots.slider import slider_html
 from ocba.plots.style import policy_style
-from ocba.publish import findings
+from ocba.publish.pages import findings
 
 HOSTILE = "$5 <b>plan | *a* `b` [c](d) \\ $x^"
 

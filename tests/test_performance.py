@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from ocba.publish.performance import FILE, Row, Step, table
+from ocba.publish.pages.performance import FILE, Row, Step, table
 
 
 def test_each_figure_is_judged_against_its_target(tmp_path):

@@ -15,8 +15,9 @@ from helpers import assert_within_error
 
 import ocba
 from ocba.engines.block import Block, Setup
-from ocba.policies import as_policy, greedy
-from ocba.policies.state import find_leader, new_state
+from ocba.lanes import greedy
+from ocba.lanes.state import find_leader, new_state
+from ocba.policies import as_policy
 
 A = [0, 1, 2], [4, 1, 1]
 B, B_COUNTS = ([0, 3, 4], [1, 1, 1]), [2, 40, 1000]

@@ -8,7 +8,8 @@ import pytest
 from helpers import assert_within_error, refused
 
 import ocba
-from ocba.engines import mixture, rare
+from ocba.engines.rare import ladder as rare
+from ocba.engines.rare import mixture
 
 pytestmark = pytest.mark.filterwarnings("error::ocba.UnreliableEstimateWarning")
 

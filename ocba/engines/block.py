@@ -9,12 +9,12 @@ import numpy as np
 
 from ocba import _checks
 from ocba._checks import Floats
-from ocba._compile import INTERPRETED, for_types
 from ocba.engines import exact, leap
 from ocba.engines.world import TRACE, WORLD, World, new_trace
+from ocba.lanes.compiling import INTERPRETED, for_types
+from ocba.lanes.decide import OPTIONS, Options
+from ocba.lanes.state import RNG, RULE, STATE, new_state, state_bytes
 from ocba.policies import POLICIES, Policy, as_policy
-from ocba.policies.decide import OPTIONS, Options
-from ocba.policies.state import RNG, RULE, STATE, new_state, state_bytes
 from ocba.problem import Problem, as_problem
 
 LANES = 128

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ocba._compile import borrow, kernel
 from ocba.engines.world import Trace, World, add_squares, observe, record
-from ocba.policies.decide import Options, decide
-from ocba.policies.state import State, find_leader
+from ocba.lanes.compiling import borrow, kernel
+from ocba.lanes.decide import Options, decide
+from ocba.lanes.state import State, find_leader
 
 
 @kernel

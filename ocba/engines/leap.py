@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ocba._compile import borrow, inlined, kernel
 from ocba.engines.world import Trace, World, add_squares, observe, record
-from ocba.policies._vectors import vector
-from ocba.policies.decide import Options
-from ocba.policies.greedy import find_chance
-from ocba.policies.state import State, find_leader, gap
+from ocba.lanes.compiling import borrow, inlined, kernel
+from ocba.lanes.decide import Options
+from ocba.lanes.greedy import find_chance
+from ocba.lanes.state import State, find_leader, gap
+from ocba.lanes.vectors import vector
 
 MARGIN = 30.0  # in one leap, the leader's mean moves by about 1 / MARGIN of its lead at most
 

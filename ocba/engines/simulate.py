@@ -15,8 +15,8 @@ from ocba.engines.estimate import Estimate, Moments, proportion, scaled
 from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
 from ocba.engines.run import Run
 from ocba.engines.world import Trace
+from ocba.lanes.vectors import WIDTH
 from ocba.policies import Policy
-from ocba.policies._vectors import WIDTH
 from ocba.problem import Problem
 
 _PLUGIN_PATHS, _PLUGIN_BYTES = 1024, 200_000_000

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 from ocba._checks import Floats, Ints
-from ocba._compile import inlined
-from ocba.policies.state import State, set_variance
+from ocba.lanes.compiling import inlined
+from ocba.lanes.state import State, set_variance
 
 
 class World(NamedTuple):

@@ -19,7 +19,7 @@ class Policy:
     name: str
     label: str
     rule: Any = field(repr=False)  # sets state.choice in every lane
-    greedy: bool = False  # the rule only explores; see greedy.py
+    greedy: bool = False  # the rule only explores; see lanes/greedy.py
     batch: bool = False  # an increment is split among the designs
     any_increment: bool = False
     sample_variance: bool = False  # estimates the variances even when they are known

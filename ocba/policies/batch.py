@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ocba._compile import inlined, kernel
-from ocba.policies._vectors import vector
+from ocba.lanes.compiling import inlined, kernel
+from ocba.lanes.state import State, keep_best
+from ocba.lanes.vectors import vector
 from ocba.policies.ocba1 import beta_of, estimate_beta
-from ocba.policies.state import State, keep_best
 
 
 @kernel

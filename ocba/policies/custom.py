@@ -14,10 +14,10 @@ import numpy as np
 
 from ocba import _checks
 from ocba._checks import Floats
-from ocba._compile import INTERPRETED
+from ocba.lanes.compiling import INTERPRETED
+from ocba.lanes.snapshot import snapshot
+from ocba.lanes.state import RULE, State
 from ocba.policies import Policy
-from ocba.policies.snapshot import snapshot
-from ocba.policies.state import RULE, State
 
 Rule = Callable[[Floats, Floats, Floats, np.random.Generator], Any]
 

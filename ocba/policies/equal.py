@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ocba._compile import kernel
-from ocba.policies.state import State, top_up
+from ocba.lanes.compiling import kernel
+from ocba.lanes.state import State, top_up
 
 
 @kernel

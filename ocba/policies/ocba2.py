@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ocba._compile import kernel
-from ocba.policies._vectors import vector
-from ocba.policies.state import State, gap, idle, keep_best, of_leader
+from ocba.lanes.compiling import kernel
+from ocba.lanes.state import State, gap, idle, keep_best, of_leader
+from ocba.lanes.vectors import vector
 from ocba.theory.formulas import separation
 
 

@@ -6,10 +6,10 @@ does not.
 
 import numpy as np
 
-from ocba._compile import kernel
-from ocba.policies._vectors import vector
+from ocba.lanes.compiling import kernel
+from ocba.lanes.state import State, idle, keep_best
+from ocba.lanes.vectors import vector
 from ocba.policies.ocba1 import beta_of, estimate_beta
-from ocba.policies.state import State, idle, keep_best
 
 
 @kernel

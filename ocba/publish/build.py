@@ -11,13 +11,13 @@ from threading import Event
 import click
 import filelock
 
-from ocba._compile import source_digest
+from ocba.lanes.compiling import source_digest
 from ocba.publish import files, site
-from ocba.publish.cache import Result
-from ocba.publish.provenance import BOOK_TOOLS
+from ocba.publish.execution.cache import Result
+from ocba.publish.pages.provenance import BOOK_TOOLS
+from ocba.publish.pages.stage import stage
 from ocba.publish.request import Request
 from ocba.publish.sources import Sources
-from ocba.publish.stage import stage
 
 
 def publish(sources: Sources, request: Request, out: Path | None) -> None:

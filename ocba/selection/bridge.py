@@ -9,9 +9,9 @@ import numpy as np
 
 from ocba import _memory
 from ocba._checks import Floats
-from ocba._compile import borrow, for_types, kernel
-from ocba.policies.decide import OPTIONS, Options, decide
-from ocba.policies.state import (
+from ocba.lanes.compiling import borrow, for_types, kernel
+from ocba.lanes.decide import OPTIONS, Options, decide
+from ocba.lanes.state import (
     RNG,
     RULE,
     STATE,

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import Seed, seed_sequence, warn_if_shuffled
 from ocba._checks import Ints
+from ocba.lanes.decide import Options
 from ocba.policies import Policy, as_policy
-from ocba.policies.decide import Options
 from ocba.selection import storage
 from ocba.selection.bridge import blank_state, choices, require_room
 from ocba.selection.result import Selection, approximate_pcs

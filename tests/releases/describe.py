@@ -5,7 +5,7 @@ import inspect
 
 import ocba
 from ocba.plots import chart
-from ocba.publish.options import interface
+from ocba.publish.command.options import interface
 from ocba.publish.sources import Sources
 
 

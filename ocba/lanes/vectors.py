@@ -20,7 +20,7 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
-from ocba._compile import INTERPRETED
+from ocba.lanes.compiling import INTERPRETED
 
 WIDTH = 8
 _SPAN = np.dtype([("first_lane", np.int64)])

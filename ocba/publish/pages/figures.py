@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ocba.publish import markup
-from ocba.publish.cache import Result
+from ocba.publish.execution.cache import Result
+from ocba.publish.pages import markup
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
     import click
 
-    from ocba.publish.options import interface, rejoin
+    from ocba.publish.command.options import interface, rejoin
 
     words = rejoin(sys.argv[1:] if arguments is None else arguments)
     try:

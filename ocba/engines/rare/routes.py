@@ -11,7 +11,7 @@ import numpy as np
 
 from ocba._checks import Floats
 from ocba.engines.block import Setup
-from ocba.engines.mixture import KINDS, Ends, Mixture, log_totals
+from ocba.engines.rare.mixture import KINDS, Ends, Mixture, log_totals
 
 _LEARNED, _SUGGESTED = 20, 100  # components
 _RIVALS = 8  # suggested routes involve this many of the runners-up

@@ -7,11 +7,11 @@ from functools import partial
 
 from ocba import _checks
 from ocba.notebook.text import escape, table
-from ocba.publish import findings, markup, performance
-from ocba.publish.cache import Result
-from ocba.publish.citation import citation
-from ocba.publish.figures import figures
-from ocba.publish.provenance import provenance
+from ocba.publish.execution.cache import Result
+from ocba.publish.pages import findings, markup, performance
+from ocba.publish.pages.citation import citation
+from ocba.publish.pages.figures import figures
+from ocba.publish.pages.provenance import provenance
 from ocba.publish.sources import Notebook, Sources
 
 MARKER = re.compile(r"^<!-- generated: (.+?) -->[ \t]*$", re.MULTILINE)

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ocba.notebook.text import escape, table
-from ocba.publish import files, markup
-from ocba.publish.cache import PACKAGES, Result
+from ocba.publish import files
+from ocba.publish.execution.cache import PACKAGES, Result
+from ocba.publish.pages import markup
 from ocba.publish.sources import Sources
 
 BOOK_TOOLS = ("papermill", "jupyter-book", "sphinx", "sphinx-book-theme", "sphinx-proof", "myst-nb")

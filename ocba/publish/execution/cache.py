@@ -12,7 +12,7 @@ from typing import Any
 
 import nbformat
 
-from ocba._compile import PACKAGE, source_digest
+from ocba.lanes.compiling import PACKAGE, source_digest
 from ocba.publish import files
 from ocba.publish.request import Request
 from ocba.publish.sources import Notebook
@@ -54,7 +54,7 @@ class Result:
 
     def compute(self, stop: Event) -> None:
         """Run the notebook. The entry appears only once it is complete."""
-        from ocba.publish.execute import execute  # slow to import, and often not needed
+        from ocba.publish.execution.execute import execute  # slow to import, and often not needed
 
         draft = self.folder.with_name(f"{self.notebook.name}.running")
         shutil.rmtree(draft, ignore_errors=True)

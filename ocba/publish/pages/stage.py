@@ -8,11 +8,11 @@ from pathlib import Path
 import nbformat
 import yaml
 
-from ocba.publish.cache import Result
-from ocba.publish.config import configuration
-from ocba.publish.figures import figures
-from ocba.publish.generated import fill
-from ocba.publish.page import page
+from ocba.publish.execution.cache import Result
+from ocba.publish.pages.config import configuration
+from ocba.publish.pages.figures import figures
+from ocba.publish.pages.generated import fill
+from ocba.publish.pages.page import page
 from ocba.publish.request import Request
 from ocba.publish.sources import Sources
 

@@ -14,7 +14,7 @@ from numba.core import cgutils, serialize
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import intrinsic
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
@@ -26,7 +26,7 @@ def source_digest(*patterns: str) -> str:
     return digest.hexdigest()
 
 
-COMPILED: tuple[str, ...] = ("_compile.py", "theory/formulas.py", "policies/*.py")
+COMPILED: tuple[str, ...] = ("lanes/*.py", "theory/formulas.py", "policies/*.py")
 COMPILED += tuple(f"engines/{name}.py" for name in ("exact", "leap", "world"))
 COMPILED += ("selection/bridge.py",)
 _DIGEST = source_digest(*COMPILED)[:12]

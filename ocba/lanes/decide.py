@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from ocba._compile import inlined
-from ocba.policies import batch, greedy
-from ocba.policies.state import State, find_leader, top_up
+from ocba.lanes import greedy
+from ocba.lanes.compiling import inlined
+from ocba.lanes.state import State, find_leader, top_up
+from ocba.policies import batch
 
 
 class Options(NamedTuple):

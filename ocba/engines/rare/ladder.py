@@ -15,9 +15,9 @@ from ocba._arguments import Seed, seed_sequence, substream
 from ocba._checks import Floats
 from ocba.engines.block import LANES, Setup
 from ocba.engines.estimate import Estimate, normal, proportion, rate_of_log, to_frame
-from ocba.engines.mixture import MOST_LEAPS, Ends, Paths
 from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
-from ocba.engines.routes import TRUE_SHARE, propose
+from ocba.engines.rare.mixture import MOST_LEAPS, Ends, Paths
+from ocba.engines.rare.routes import TRUE_SHARE, propose
 from ocba.engines.run import Result
 from ocba.policies import Policy
 from ocba.problem import Problem

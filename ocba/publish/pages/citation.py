@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ocba.publish import markup
-from ocba.publish.config import repository
+from ocba.publish.pages import markup
+from ocba.publish.pages.config import repository
 from ocba.publish.sources import Sources
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from nbformat import NotebookNode, v4
 
-from ocba.publish import markup
-from ocba.publish.cache import Result
-from ocba.publish.figures import Figure, figures
+from ocba.publish.execution.cache import Result
+from ocba.publish.pages import markup
+from ocba.publish.pages.figures import Figure, figures
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 

@@ -1,0 +1,1 @@
+"""The machinery that runs a rule on many replications at once: compiling, vectors and state."""

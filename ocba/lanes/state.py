@@ -1,0 +1,137 @@
+"""What a policy knows, for many replications at once.
+
+Each replication is a *lane*, the last axis of every array. In `for r in s.spans`, r indexes 8
+lanes at a time, so a rule reads like code for one replication, with `np.where` in place of `if`.
+An ordinary integer r indexes one lane.
+"""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from ocba._checks import Floats
+from ocba.lanes.compiling import inlined, kernel
+from ocba.lanes.vectors import WIDTH, spans, vector
+
+SMALLEST_GAP = 1e-30  # stands in for an exact tie, so that no formula divides by zero
+
+
+class State(NamedTuple):
+    """Means are oriented so that larger is better. Counts and indices are held as floats."""
+
+    # (design, lane)
+    mean: Floats
+    n: Floats
+    variance: Floats  # σ², known or estimated
+    precision: Floats  # 1 / σ²
+    log_std: Floats
+    noise: Floats  # σ² / N
+    beta: Floats  # β̂, for the rules that use it
+    owed: Floats  # samples of the current batch that are still to be taken
+    # (lane,)
+    total: Floats  # Σ N
+    leader: Floats  # the design with the top mean
+    top: Floats  # its mean
+    choice: Floats  # the design to sample next
+    chance: Floats  # ε_t
+    spare: Floats  # room for an engine's intermediate values
+    explores: Floats  # 1 where the rule's choice is wanted, else 0
+    spans: Any
+    k: int
+    lanes: int  # the arrays are padded beyond this, to whole vectors
+    initial: float  # k · n0
+
+
+def state_bytes(k: int, lanes: int) -> float:
+    """The size of a state, with the arrays that it is built from."""
+    return 8.0 * k * (8 * _width(lanes) + 4 * lanes)
+
+
+def _width(lanes: int) -> int:
+    """Whole vectors, and an odd number of them, which spreads the rows over the cache."""
+    return (lanes + -lanes % WIDTH) | WIDTH
+
+
+def new_state(means: Floats, counts: Floats | float, variances: Floats, initial: float) -> State:
+    """Build a state from (design, lane) arrays, or arrays that broadcast to `means`."""
+    k, lanes = means.shape
+    width = _width(lanes)
+    # One buffer that starts on a cache line, so that no vector load straddles two.
+    memory = np.zeros((8 * k + 7) * width + 8)
+    rows = memory[-memory.ctypes.data % 64 // 8 :][: memory.size - 8].reshape(-1, width)
+    tables, (total, leader, top, choice, chance, spare, explores) = rows[:-7], rows[-7:]
+    tables = tables.reshape(8, k, width)
+    derived = (1 / variances, np.log(variances) / 2, variances / counts)
+    for table, values in zip(tables, (means, counts, variances, *derived), strict=False):
+        table[:, :lanes] = values
+        table[:, lanes:] = table[:, :1]
+    mean, n, variance, precision, log_std, noise, beta, owed = tables
+    total[:], explores[:lanes] = n.sum(axis=0), 1
+    return State(
+        *(mean, n, variance, precision, log_std, noise, beta, owed),
+        *(total, leader, top, choice, chance, spare, explores),
+        *(spans(lanes), k, lanes, float(initial)),
+    )
+
+
+STATE = numba.typeof(new_state(np.ones((1, 1)), 1, np.ones((1, 1)), 1))
+RNG = numba.typeof(np.random.default_rng(0))
+RULE = numba.types.FunctionType(numba.void(STATE, RNG))
+
+
+@inlined
+def set_variance(s: State, i: int, r: int, variance: float, greedy: bool) -> None:
+    """Change one variance and the terms derived from it. Only ε_t needs the costly logarithm."""
+    s.variance[i, r] = variance
+    s.precision[i, r] = 1.0 / variance
+    s.noise[i, r] = variance / s.n[i, r]
+    if greedy:
+        s.log_std[i, r] = 0.5 * np.log(variance)
+
+
+@inlined
+def gap(top: Any, mean: Any) -> Any:
+    """How far a mean trails the leader's."""
+    return np.maximum(top - mean, SMALLEST_GAP)
+
+
+@inlined
+def idle(s: State, r: Any) -> bool:
+    """Whether a rule may skip these lanes, because all of them exploit."""
+    return not np.any(s.explores[r] > 0.0)
+
+
+@inlined
+def of_leader(s: State, table: Floats, r: Any) -> Any:
+    """The leader's entry in a (design, lane) table."""
+    value = vector(0.0)
+    for i in range(s.k):
+        value = np.where(s.leader[r] == i, table[i, r], value)
+    return value
+
+
+@inlined
+def keep_best(best: Any, choice: Any, score: Any, i: int) -> tuple[Any, Any]:
+    """One step of an argmax over designs. A tie goes to the lowest index."""
+    return np.maximum(score, best), np.where(score > best, i, choice)
+
+
+@kernel
+def find_leader(s: State) -> None:
+    """Refresh `leader` and `top`. Every rule may rely on them."""
+    for r in s.spans:
+        top, leader = vector(-np.inf), vector(0.0)
+        for i in range(s.k):
+            top, leader = keep_best(top, leader, s.mean[i, r], i)
+        s.top[r], s.leader[r] = top, leader
+
+
+@kernel
+def top_up(s: State, floor: float) -> None:
+    """Overrule the choice wherever the least-sampled design has fewer than `floor` samples."""
+    for r in s.spans:
+        best, choice = vector(-floor), s.choice[r]
+        for i in range(s.k):
+            best, choice = keep_best(best, choice, -s.n[i, r], i)
+        s.choice[r] = choice
