@@ -40,9 +40,17 @@ def path_residuals(run: Run) -> Floats:
 def solves(problem: Problem, shares: Floats, equation: int) -> Verdict:
     """Put an allocation back into the equation."""
     worst = max(np.abs(residuals(problem, shares, equation)).max(), abs(shares.sum() - 1))
-    verdict, why = HOLDS if worst < ROUNDING else FAILS, "largest relative residual"
-    claim = f"equation-{equation}"
-    return Verdict(claim, "direct", "none", _STATEMENTS[equation], verdict, 0, worst, np.nan, why)
+    return Verdict(
+        claim=f"equation-{equation}",
+        reading="direct",
+        policy="none",
+        statement=_STATEMENTS[equation],
+        verdict=HOLDS if worst < ROUNDING else FAILS,
+        predicted=0,
+        measured=worst,
+        stderr=np.nan,
+        evidence="largest relative residual",
+    )
 
 
 def is_optimal(problem: Problem, shares: Floats) -> Verdict:
@@ -57,12 +65,24 @@ def is_optimal(problem: Problem, shares: Floats) -> Verdict:
     start = np.log(np.append(theory.alpha_chen, theory.eta_chen))
     floor = {"type": "ineq", "fun": lambda x: log_rates(x) - x[-1]}
     fit = minimize(lambda x: -x[-1], start, method="SLSQP", constraints=floor, tol=1e-12)
-    claimed, found = separations(problem, shares).min(), np.exp(log_rates(fit.x).min())
-    verdict = HOLDS if found > claimed * (1 - 1e-3) else INCONCLUSIVE
+    claimed = separations(problem, shares).min()
+    found = np.exp(log_rates(fit.x).min())
+    if found > claimed * (1 + ROUNDING):
+        verdict = FAILS
+    elif found > claimed * (1 - 1e-3):
+        verdict = HOLDS
+    else:
+        verdict = INCONCLUSIVE
     return Verdict(
-        *("equation-4", "optimality", "none", _STATEMENTS[4]),
-        *(FAILS if found > claimed * (1 + ROUNDING) else verdict, claimed, found, np.nan),
-        "the best η that a numerical search found",
+        claim="equation-4",
+        reading="optimality",
+        policy="none",
+        statement=_STATEMENTS[4],
+        verdict=verdict,
+        predicted=claimed,
+        measured=found,
+        stderr=np.nan,
+        evidence="the best η that a numerical search found",
     )
 
 
@@ -74,9 +94,8 @@ def residuals_vanish(run: Run) -> Verdict:
     ripe = t * theory.alpha_glynn_juneja.min() >= 4 * run.counts[0].min()
     ripe &= t * theory.eta_glynn_juneja >= 100
     outcome = rules.limit(shifted[measures.nearest(run, t / 10)], shifted[-1], 1.0, ripe)
-    why = {HOLDS: "below the tolerance", FAILS: "not shrinking"}.get(
-        outcome.verdict, "not yet small"
-    )
+    reasons = {HOLDS: "below the tolerance", FAILS: "not shrinking", INCONCLUSIVE: "not yet small"}
+    why = reasons[outcome.verdict]
     outcome = outcome._replace(predicted=0.0, measured=sizes.mean[-1], evidence=why)
     statement = "Along a path, the relative residuals of equation 4 tend to 0."
     return outcome.about("lemma-3.1", "pathwise", run, statement, f"to t = {number(t)}")

@@ -32,7 +32,9 @@ class Curves:
 
     @property
     def label(self) -> str:
-        return self.run.policy.label + f" (Δ = {self.run.increment})" * (self.run.increment > 1)
+        if self.run.increment > 1:
+            return f"{self.run.policy.label} (Δ = {self.run.increment})"
+        return self.run.policy.label
 
     def get(self, measure: Measure, reading: str = DIRECT) -> Estimate:
         """The measure at each of the run's checkpoints."""
@@ -53,7 +55,7 @@ class Curves:
             logs = measures.at_mean_counts(run, measures.plugin_log(run, name))
             return rate_of_log(logs, run.samples) if rate else measures.exp(logs)
         if reading == PLUG_IN:
-            return getattr(run, f"plugin_{name}" + "_rate" * bool(rate))
+            return getattr(run, f"plugin_{name}_rate" if rate else f"plugin_{name}")
         return self._actual_rate(name) if rate else getattr(run, name)
 
     def _actual_rate(self, name: str) -> Estimate:
@@ -73,6 +75,8 @@ class Curves:
 def overtaking(first: Curves, second: Curves, measure: Measure, reading: str) -> float:
     """The checkpoint from which `first` stays above `second`, or NaN if it ends no higher."""
     lead = first.get(measure, reading).mean - second.get(measure, reading).mean
-    samples, ahead = first.run.samples[np.isfinite(lead)], lead[np.isfinite(lead)] > 0
-    stays = samples[np.logical_and.accumulate(ahead[::-1])[::-1]]
+    known = np.isfinite(lead)
+    ahead = lead[known] > 0
+    ahead_to_the_end = np.logical_and.accumulate(ahead[::-1])[::-1]
+    stays = first.run.samples[known][ahead_to_the_end]
     return float(stays[0]) if stays.size else np.nan

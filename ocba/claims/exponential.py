@@ -40,15 +40,42 @@ class Prediction(NamedTuple):
         return self.stars.replace("*", "\\*")
 
 
+class _Theory(NamedTuple):
+    limit_theorem: str
+    rate_theorem: str
+    stars: str
+    allocation: Callable[[Problem], Floats]
+
+
+_THEORIES = {
+    "ocba-1": _Theory(
+        limit_theorem="theorem-3.1",
+        rate_theorem="theorem-3.3",
+        stars="*",
+        allocation=chen_allocation,
+    ),
+    "ocba-2": _Theory(
+        limit_theorem="theorem-3.2",
+        rate_theorem="theorem-3.4",
+        stars="**",
+        allocation=glynn_juneja_allocation,
+    ),
+}
+
+
 def predict(problem: Problem, policy: str) -> Prediction:
     """The predictions for "ocba-1" or "ocba-2"."""
-    *names, allocation = {
-        "ocba-1": ("theorem-3.1", "theorem-3.3", "*", chen_allocation),
-        "ocba-2": ("theorem-3.2", "theorem-3.4", "**", glynn_juneja_allocation),
-    }[policy]
-    shares = allocation(problem)
-    rate, regret = float(separations(problem, shares).min() / 2), float(problem.gaps @ shares)
-    return Prediction(names[0], names[1], names[2], allocation, shares, rate, regret)
+    theory = _THEORIES[policy]
+    shares = theory.allocation(problem)
+    return Prediction(
+        limit_theorem=theory.limit_theorem,
+        rate_theorem=theory.rate_theorem,
+        stars=theory.stars,
+        allocation=theory.allocation,
+        shares=shares,
+        rate=float(separations(problem, shares).min() / 2),
+        regret=float(problem.gaps @ shares),
+    )
 
 
 def consistent(run: Run, p: Prediction) -> Verdict:
@@ -65,10 +92,8 @@ def allocation_limit(run: Run, p: Prediction, n0: int) -> Verdict:
     """Theorems 3.1(ii) and 3.2(ii), for the designs whose limiting count is at least 10 n0."""
     t = run.samples[-1]
     covered = np.flatnonzero((p.shares * t >= 10 * n0) | (p.shares == p.shares.max()))
-    early, late = (
-        run.allocation[measures.nearest(run, t / 10), covered],
-        run.allocation[-1, covered],
-    )
+    early = run.allocation[measures.nearest(run, t / 10), covered]
+    late = run.allocation[-1, covered]
     ripe = _settled(run, p, n0) and covered.size > 1
     outcome = rules.limit(
         early, late, p.shares[covered], ripe, [f"design {i + 1}" for i in covered]
@@ -108,7 +133,17 @@ def bound_allows(policy: str, p: Prediction, measure: str, bound: float) -> Verd
     verdict, why = INCONCLUSIVE, "the bound allows the predicted rate"
     if bound < p.rate * (1 - 1000 * ROUNDING):
         verdict, why = FAILS, f"as t → ∞, at most {number(bound / p.rate, 2)} of the prediction"
-    return Verdict(claim, "bound", policy, statement, verdict, p.rate, bound, np.nan, why)
+    return Verdict(
+        claim=claim,
+        reading="bound",
+        policy=policy,
+        statement=statement,
+        verdict=verdict,
+        predicted=p.rate,
+        measured=bound,
+        stderr=np.nan,
+        evidence=why,
+    )
 
 
 def actual_rate(rare: RareEvents, p: Prediction, measure: str, bound: float) -> Verdict:
@@ -134,13 +169,23 @@ def polynomial_decay(rare: Result, p: Prediction, reading: str) -> Verdict:
     late = measures.fall(logs, np.log(t), t.size // 2, -1)
     divide = scaled(early, (t[-1] / t[0]) ** 0.25)
     ripe = t.size == 3 and t[-1] * p.rate >= 20
-    steep = rules.span(late)[0] > p.rate * t[t.size // 2] / 2  # half the theorem's slope there
+    late_low, _ = rules.span(late)
+    steep = late_low > p.rate * t[t.size // 2] / 2  # half the theorem's slope there
     verdict = settle(
-        ripe & (rules.excess(divide, late) > 0), ripe & steep & (rules.excess(late, divide) > 0)
+        holds=ripe & (rules.excess(divide, late) > 0),
+        fails=ripe & steep & (rules.excess(late, divide) > 0),
     )
-    why = {HOLDS: "not steepening, as for a power", FAILS: "steepening, as for an exponential"}
+    reasons = {
+        HOLDS: "not steepening, as for a power",
+        FAILS: "steepening, as for an exponential",
+        INCONCLUSIVE: "the shape is unclear",
+    }
     outcome = rules.Outcome(
-        verdict, early.mean, late.mean, late.stderr, why.get(verdict, "the shape is unclear")
+        verdict=verdict,
+        predicted=early.mean,
+        measured=late.mean,
+        stderr=late.stderr,
+        evidence=reasons[verdict],
     )
     statement = (
         "With estimated variances the PFS may fall as a power of t, so that its earlier log–log "

@@ -49,7 +49,8 @@ def rival_counts(run: Run, theory: Limits, n0: int) -> Verdict:
     ratios, t = count_ratios(run, theory), run.samples[-1]
     targets = np.where(run.problem.gaps > 0, theory.h * theory.alpha_chen * np.log(t), 0)
     covered = np.flatnonzero(targets >= min(2 * n0, targets.max()))
-    early, late = ratios[_stages(run)[0], covered], ratios[-1, covered]
+    quarter, _, _ = _stages(run)
+    early, late = ratios[quarter, covered], ratios[-1, covered]
     ripe = targets.max() >= 2 * n0 and np.log(t) >= 5 * np.log(max(theory.h, n0 * run.problem.k))
     outcome = rules.limit(early, late, 1.0, ripe, [f"design {i + 1}" for i in covered])
     if outcome.verdict == FAILS and 0.5 < outcome.measured < 2 and theory.rho * np.log(t) < 40:
@@ -62,7 +63,8 @@ def rival_counts(run: Run, theory: Limits, n0: int) -> Verdict:
 def plugin_exponent(run: Run, theory: Limits, measure: str) -> Verdict:
     """Theorem 4.2(i) and (ii), as the proof computes them."""
     logs = measures.plugin_log(run, measure)(measures.paths(run))
-    outcome = rules.limit(*_slopes(run, -logs), theory.rho / 2, _ripe(run, theory))
+    early, late = _slopes(run, -logs)
+    outcome = rules.limit(early, late, theory.rho / 2, _ripe(run, theory))
     claim, statement = _exponent_claim(measure)
     return outcome.about(claim, "plug-in", run, statement, f"median slope {_later_half(run)}")
 
@@ -80,12 +82,13 @@ def actual_exponent(rare: RareEvents, theory: Limits, measure: str) -> Verdict:
 def pathwise_regret(run: Run, theory: Limits) -> Verdict:
     """Theorem 4.2(iii) on almost every path: the median must agree, and no paths may run away."""
     regret = measures.paths(run) @ run.problem.gaps
-    outcome = rules.limit(*_slopes(run, regret), theory.regret_constant, _ripe(run, theory))
+    early_slope, late_slope = _slopes(run, regret)
+    outcome = rules.limit(early_slope, late_slope, theory.regret_constant, _ripe(run, theory))
     stages = _stages(run)
     allowed = 10 * theory.regret_constant * np.diff(np.log(run.samples[stages]))[:, None]
     early, late = np.diff(regret[stages], axis=0) > allowed + 10 * run.problem.gaps.max()
     runaway = rules.dies_out(early, late, _should_clear(run, theory))
-    if runaway.verdict == FAILS or (runaway.verdict, outcome.verdict) == (INCONCLUSIVE, HOLDS):
+    if runaway.verdict == FAILS or (runaway.verdict == INCONCLUSIVE and outcome.verdict == HOLDS):
         why = f"{runaway.measured:.1%} of paths keep growing over ten times as fast"
         outcome = outcome._replace(verdict=runaway.verdict, evidence=why)
     over = f"median slope {_later_half(run)}"
@@ -111,11 +114,13 @@ def expected_regret(run: Run, rare: RareEvents, theory: Limits) -> Verdict:
     long = clock[late] >= 3 * np.log(max(theory.h, run.samples[0])) and early != late
     outcome = rules.limit(floor[early], floor[late], constant, long)
     over = f"a floor under CR / log t at t = {number(rare.samples[late])}"
+    _, floor_high = rules.span(floor[late])
     if outcome.verdict == FAILS and outcome.measured > constant:
         outcome = outcome._replace(evidence="above the prediction, and rising")
-    elif long and rules.span(floor[late])[1] < constant * rules.TOLERANCE:
+    elif long and floor_high < constant * rules.TOLERANCE:
         mean = scaled(run.regret, 1 / np.log(run.samples))
-        outcome = rules.limit(mean[_stages(run)[0]], mean[-1], constant, _ripe(run, theory))
+        quarter, _, _ = _stages(run)
+        outcome = rules.limit(mean[quarter], mean[-1], constant, _ripe(run, theory))
         over = f"mean CR / log t at t = {number(run.samples[-1])}"
     else:
         outcome = outcome._replace(verdict=INCONCLUSIVE, evidence="it does not decide")
@@ -133,15 +138,16 @@ def _stages(run: Run) -> list[int]:
 
 
 def _later_half(run: Run) -> str:
-    return f"from t = {number(run.samples[_stages(run)[1]], 1)} to {number(run.samples[-1])}"
+    _, half, _ = _stages(run)
+    return f"from t = {number(run.samples[half], 1)} to {number(run.samples[-1])}"
 
 
 def _slopes(run: Run, values: Floats) -> tuple[Estimate, Estimate]:
     """The median growth of (checkpoint, path) values against log t: earlier, then later."""
     stages = _stages(run)
     steps = np.diff(np.log(run.samples[stages]))
-    slopes = np.diff(values[stages], axis=0) / np.where(steps > 0, steps, np.nan)[:, None]
-    return measures.median(slopes[0]), measures.median(slopes[1])
+    early, late = np.diff(values[stages], axis=0) / np.where(steps > 0, steps, np.nan)[:, None]
+    return measures.median(early), measures.median(late)
 
 
 def _ripe(run: Run, theory: Limits) -> bool:
@@ -151,10 +157,12 @@ def _ripe(run: Run, theory: Limits) -> bool:
 
 
 def _dies_out(run: Run, theory: Limits, seen: Any) -> rules.Outcome:
-    return rules.dies_out(seen[_stages(run)[1]], seen[-1], _should_clear(run, theory))
+    _, half, _ = _stages(run)
+    return rules.dies_out(seen[half], seen[-1], _should_clear(run, theory))
 
 
 def _should_clear(run: Run, theory: Limits) -> bool:
     """Whether, by theorem 4.2, under a quarter of the failures outlast the run's later half."""
-    early, late = run.samples[_stages(run)[1:]]
+    _, half, end = _stages(run)
+    early, late = run.samples[half], run.samples[end]
     return (early / late) ** (theory.rho / 2) < 0.25 and early > 1000 * max(theory.h, 1)

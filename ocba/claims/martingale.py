@@ -48,11 +48,16 @@ def tails(martingale: Floats, variance: Floats) -> Tails:
 def bound_holds(found: Tails, policy: str) -> Verdict:
     """The lemma holds if every frequency is surely under its bound."""
     low, high = rules.span(found.frequency)
-    worst = np.unravel_index(np.argmax(found.frequency.mean / found.bound), low.shape)
-    nearest = found.frequency[worst]
+    sign, r = np.unravel_index(np.argmax(found.frequency.mean / found.bound), low.shape)
+    nearest = found.frequency[sign, r]
     return Verdict(
-        *("lemma-4.1", "direct", policy, "Both tails of the martingale lie under the bound."),
-        settle(high <= found.bound, low > found.bound),
-        *(found.bound[worst[1]], float(nearest.mean), float(nearest.stderr)),
-        f"{low.size} tail probabilities (shown: the nearest to its bound)",
+        claim="lemma-4.1",
+        reading="direct",
+        policy=policy,
+        statement="Both tails of the martingale lie under the bound.",
+        verdict=settle(high <= found.bound, low > found.bound),
+        predicted=found.bound[r],
+        measured=float(nearest.mean),
+        stderr=float(nearest.stderr),
+        evidence=f"{low.size} tail probabilities (shown: the nearest to its bound)",
     )

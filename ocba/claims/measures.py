@@ -1,7 +1,7 @@
 """Quantities that the checks and the figures derive from a run, each with its error."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def median(values: Floats) -> Estimate:
     """The median of the last axis, with an interval from the order statistics."""
     reach = min(Z95 / 2 / np.sqrt(values.shape[-1]), 0.5)
     low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach], axis=-1)
-    return Estimate(middle, (high - low) / (2 * Z95), low, high)
+    return Estimate(mean=middle, stderr=(high - low) / (2 * Z95), low=low, high=high)
 
 
 def spread(values: Floats) -> Estimate:
@@ -67,24 +67,36 @@ def actual_log(result: Result, measure: str) -> Estimate:
 
 def fall(logs: Estimate, clock: Floats, start: int, stop: int) -> Estimate:
     """How fast independent estimates fall against a clock, between two of its ticks."""
-    drop = normal(logs.mean[start] - logs.mean[stop], np.hypot(*logs.stderr[[start, stop]]))
+    error = np.hypot(logs.stderr[start], logs.stderr[stop])
+    drop = normal(logs.mean[start] - logs.mean[stop], error)
     return scaled(drop, 1 / (clock[stop] - clock[start] or np.nan))
 
 
 def halves(rare: RareEvents, measure: str, clock: Floats) -> tuple[Estimate, Estimate, str]:
     """How fast the log falls over the earlier and the later budgets, and the later in words."""
-    logs, t, middle = actual_log(rare, measure), rare.samples, (clock.size - 1) // 2
+    logs, t = actual_log(rare, measure), rare.samples
+    middle = (clock.size - 1) // 2
     over = f"slope from t = {number(t[middle])} to {number(t[-1])}"
     return fall(logs, clock, 0, middle), fall(logs, clock, middle, -1), over
 
 
 def only(e: Estimate, known: Any) -> Estimate:
     """Make the other entries unknown."""
-    return Estimate(*(np.where(known, part, np.nan) for part in (e.mean, e.stderr, e.low, e.high)))
+    return Estimate(
+        mean=np.where(known, e.mean, np.nan),
+        stderr=np.where(known, e.stderr, np.nan),
+        low=np.where(known, e.low, np.nan),
+        high=np.where(known, e.high, np.nan),
+    )
 
 
 def exp(e: Estimate) -> Estimate:
-    return Estimate(np.exp(e.mean), np.exp(e.mean) * e.stderr, np.exp(e.low), np.exp(e.high))
+    return Estimate(
+        mean=np.exp(e.mean),
+        stderr=np.exp(e.mean) * e.stderr,
+        low=np.exp(e.low),
+        high=np.exp(e.high),
+    )
 
 
 def ratio(a: Estimate, b: Estimate) -> Estimate:
@@ -96,4 +108,9 @@ def ratio(a: Estimate, b: Estimate) -> Estimate:
 
 def join(parts: Sequence[Estimate]) -> Estimate:
     """Put estimates from separate runs end to end."""
-    return Estimate(*map(np.concatenate, zip(*map(astuple, parts), strict=True)))
+    return Estimate(
+        mean=np.concatenate([part.mean for part in parts]),
+        stderr=np.concatenate([part.stderr for part in parts]),
+        low=np.concatenate([part.low for part in parts]),
+        high=np.concatenate([part.high for part in parts]),
+    )

@@ -33,7 +33,13 @@ class Outcome(NamedTuple):
         outcome = self._replace(evidence=f"{over}: {self.evidence}")
         if run.replications < LEAST_PATHS:
             outcome = self._replace(verdict=INCONCLUSIVE, evidence="too few replications")
-        return Verdict(claim, reading, run.policy.name, statement, *outcome)
+        return Verdict(
+            claim=claim,
+            reading=reading,
+            policy=run.policy.name,
+            statement=statement,
+            **outcome._asdict(),
+        )
 
 
 def span(e: Estimate) -> tuple[Any, Any]:
@@ -43,7 +49,9 @@ def span(e: Estimate) -> tuple[Any, Any]:
 
 def excess(a: Estimate, b: Estimate) -> Any:
     """The least that a − b is likely to be, for independent estimates."""
-    return a.mean - b.mean - np.hypot(a.mean - span(a)[0], span(b)[1] - b.mean)
+    a_low, _ = span(a)
+    _, b_high = span(b)
+    return a.mean - b.mean - np.hypot(a.mean - a_low, b_high - b.mean)
 
 
 def limit(
@@ -65,7 +73,8 @@ def limit(
     )
     failed = outside & stalled
     distance = np.nan_to_num(np.abs(late.mean - 1), nan=np.inf)
-    at = int(np.lexsort((distance, ~within, failed))[-1])
+    best_to_worst = np.lexsort((distance, ~within, failed))
+    at = int(best_to_worst[-1])
     part = f"{number(round(float(late.mean[at]), 3) + 0.0, 2)} of the prediction"
     if not ripe:
         verdict, why = INCONCLUSIVE, "too short a run to judge this limit"
@@ -79,8 +88,15 @@ def limit(
         doubt = "but it may be closing" if outside[at] else "and the interval straddles 10%"
         verdict, why = INCONCLUSIVE, f"{part}, {doubt}"
     shown = scaled(late, predicted)[at]
-    why += f" (shown: {names[at]}, the furthest)" if len(names) > 1 else ""
-    return Outcome(verdict, predicted[at], shown.mean, shown.stderr, why)
+    if len(names) > 1:
+        why += f" (shown: {names[at]}, the furthest)"
+    return Outcome(
+        verdict=verdict,
+        predicted=predicted[at],
+        measured=shown.mean,
+        stderr=shown.stderr,
+        evidence=why,
+    )
 
 
 def dies_out(early: Any, late: Any, ripe: bool) -> Outcome:
@@ -99,4 +115,10 @@ def dies_out(early: Any, late: Any, ripe: bool) -> Outcome:
         verdict = FAILS
     else:
         verdict = HOLDS if high < 0.5 and late.sum() < before / 2 else INCONCLUSIVE
-    return Outcome(verdict, 0.0, float(share.mean), float(share.stderr), why)
+    return Outcome(
+        verdict=verdict,
+        predicted=0.0,
+        measured=float(share.mean),
+        stderr=float(share.stderr),
+        evidence=why,
+    )
