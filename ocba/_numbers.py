@@ -8,7 +8,10 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def number(value: Any, digits: int = 3) -> str:
     """Write 0.00123, 20,000 or 1.2 × 10⁻⁹. An unknown value is a dash."""
-    if value is None or math.isnan(value := float(value)):
+    if value is None:
+        return "–"
+    value = float(value)
+    if math.isnan(value):
         return "–"
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
@@ -16,8 +19,10 @@ def number(value: Any, digits: int = 3) -> str:
         mantissa, power = f"{value:.{digits - 1}e}".split("e")
         lead = "" if float(mantissa) == 1 else f"{float(mantissa):g} × "
         text = f"{lead}10{str(int(power)).translate(_RAISED)}"
+    elif abs(value) >= 10 ** (digits - 1):
+        text = f"{value:,.0f}"
     else:
-        text = f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+        text = f"{value:.{digits}g}"
     return text.replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
 
 
@@ -30,7 +35,8 @@ def plus_minus(mean: Any, stderr: Any) -> str:
     mean, stderr = mean / 10.0**power, stderr / 10.0**power
     places = min(max(1 - math.floor(math.log10(stderr * 2)), 0), 9)
     text = f"{mean:,.{places}f} ± {stderr:,.{places}f}".replace("-", "−")
-    text = f"({text}) × 10{str(power).translate(_RAISED)}" if power else text
+    if power:
+        text = f"({text}) × 10{str(power).translate(_RAISED)}"
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 

@@ -52,7 +52,9 @@ class Case:
         if self.chosen_budget is not None:
             return self.chosen_budget
         most *= min(1, 10 / self.problem.k) / (20 if self.quick else 1)
-        return int(float(f"{max(min(wanted, most), 10 * self.initial):.1e}"))
+        affordable = max(min(wanted, most), 10 * self.initial)
+        to_two_digits = float(f"{affordable:.1e}")
+        return int(to_two_digits)
 
     @property
     def horizon(self) -> float:
@@ -66,9 +68,8 @@ class Case:
         with np.errstate(divide="ignore"):
             rivalry = 2 * (self.problem.stds[top[:-1]] / np.diff(self.problem.gaps[top])) ** 2
         h = max(self.limits.h, rivalry.max())
-        allowed = max(
-            60_000 * min(1, 10 / self.problem.k) / (4 if self.quick else 1), 10 * self.initial
-        )
+        affordable = 60_000 * min(1, 10 / self.problem.k) / (4 if self.quick else 1)
+        allowed = max(affordable, 10 * self.initial)
         decades = np.log10(min(h, allowed)) + max(allowed / h - 1, 0) / np.log(10)
         return 10.0 ** min(np.ceil(decades), 100)
 
@@ -89,8 +90,11 @@ class Case:
         from ocba.plots.style import can_draw  # the command imports this module, and never plots
 
         name = " ".join(self.problem.names[design].split())
-        name = name if name and can_draw(name) else str(design + 1)
-        return f"design {name}" if name.isdigit() else name[:19] + "…" * (len(name) > 19)
+        if not name or not can_draw(name):
+            name = str(design + 1)
+        if name.isdigit():
+            return f"design {name}"
+        return f"{name[:19]}…" if len(name) > 19 else name
 
 
 def case_name(key: str) -> str:

@@ -17,7 +17,10 @@ def run_all(study: Study, case: Case, variants: Sequence[Variant], paths: int, r
     figure, budget = {}, case.budget
     for policy, increment in variants:
         run = study.simulate(
-            *(case, policy, budget, paths),
+            case,
+            policy,
+            budget,
+            paths,
             increment=increment,
             checkpoints=checkpoints(case.initial, budget),
             keep_paths=True,
@@ -40,16 +43,17 @@ def show(
     sizes = f"n₀ = {case.n0}; {first.run.replications:,} replications"
     if deep := [curves.rare.replications for curves in figure.values() if curves.rare]:
         sizes += f", and at least {min(deep):,} for each rare-event estimate"
-    study.say(f"### Figure {number}: {case.name}" if number else f"### {case.title}")
-    study.figure(
-        f"figure-{number}" if number else f"figure-{group}-{case.key}",
-        chart,
-        f"**Figure {number}.** "
-        * bool(number)
-        + f"{what} on {case.name}. {look} Shaded panels are plug-in readings. Bands are 95% "
-        f"intervals, often thinner than the lines ({sizes}).",
-        f"{what} on {case.name}, in panels that plot each measure against the number of samples.",
+    caption = (
+        f"{what} on {case.name}. {look} Shaded panels are plug-in readings. Bands are 95% "
+        f"intervals, often thinner than the lines ({sizes})."
     )
+    alt = f"{what} on {case.name}, in panels that plot each measure against the number of samples."
+    if number:
+        study.say(f"### Figure {number}: {case.name}")
+        study.figure(f"figure-{number}", chart, f"**Figure {number}.** {caption}", alt)
+    else:
+        study.say(f"### {case.title}")
+        study.figure(f"figure-{group}-{case.key}", chart, caption, alt)
 
 
 def compare(study: Study, figures: dict[Case, Figure], group: int) -> None:

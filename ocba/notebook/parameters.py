@@ -31,7 +31,9 @@ def parse(value: Any) -> Any:
         with suppress(ValueError):
             return kind(text)
     bracketed = text[:1] + text[-1:] in ("[]", "()")
-    items = re.split(r"\s*,\s*|\s+", (text[1:-1] if bracketed else text).strip().removesuffix(","))
+    if bracketed:
+        text = text[1:-1].strip()
+    items = re.split(r"\s*,\s*|\s+", text.removesuffix(","))
     if bracketed or len(items) > 1:
         numbers = [parse(item) for item in items]
         if all(isinstance(number, int | float) for number in numbers):
@@ -59,7 +61,8 @@ def problems(
     problem: Any = "both", means: Any = None, stds: Any = None, minimize: Any = False
 ) -> dict[str, Problem]:
     """The problems that these parameters name, under the keys that verdicts use for them."""
-    problem, minimize = check("problem", problem) or "both", check("minimize", minimize)
+    problem = check("problem", problem) or "both"
+    minimize = check("minimize", minimize)
     if means is not None or stds is not None:
         if means is None or stds is None:
             raise ValueError("means and stds must be given together")
@@ -67,8 +70,9 @@ def problems(
             raise ValueError("give problem, or means and stds, but not both")
         found = {"custom": Problem(parse(means), parse(stds), minimize)}
     elif problem == "both" or problem in INSTANCES:
+        suffix = "-minimized" if minimize else ""
         found = {
-            key + "-minimized" * minimize: Problem(instance.means, instance.stds, minimize)
+            key + suffix: Problem(instance.means, instance.stds, minimize)
             for key, instance in INSTANCES.items()
             if problem in (key, "both")
         }

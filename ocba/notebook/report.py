@@ -56,13 +56,17 @@ def counted(records: Sequence[Record]) -> str:
 
 
 def policy_label(name: str) -> str:
-    return as_policy(name).label if name in POLICIES else text.escape(name) * (name != "none")
+    if name in POLICIES:
+        return as_policy(name).label
+    return "" if name == "none" else text.escape(name)
 
 
 def _measurement(r: Record, show_reading: bool) -> dict[str, Any]:
-    parts = case_name(r["problem"]).capitalize(), policy_label(r["policy"])
+    parts = [case_name(r["problem"]).capitalize(), policy_label(r["policy"])]
+    if show_reading:
+        parts.append(r["reading"])
     return {
-        "Case": ", ".join(map(_unbroken, filter(None, (*parts, r["reading"] * show_reading)))),
+        "Case": ", ".join(_unbroken(part) for part in parts if part),
         "Verdict": text.badge(r["verdict"]),
         "Predicted": r["predicted"],
         "Measured": text.plus_minus(r["measured"], r["stderr"]),
@@ -71,12 +75,12 @@ def _measurement(r: Record, show_reading: bool) -> dict[str, Any]:
 
 
 def _comparison(readings: Sequence[Record]) -> dict[str, Any]:
-    lines = [
-        text.badge(r["verdict"])
-        + f" *{r['reading']}*" * (r["reading"] != "direct")
-        + f"<br><small>{r['evidence']}</small>"
-        for r in readings
-    ]
+    lines = []
+    for r in readings:
+        verdict = text.badge(r["verdict"])
+        if r["reading"] != "direct":
+            verdict += f" *{r['reading']}*"
+        lines.append(f"{verdict}<br><small>{r['evidence']}</small>")
     return {"The paper's statement": readings[0]["statement"], "Verdict": "<br>".join(lines)}
 
 

@@ -45,6 +45,8 @@ def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """Save a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def inert(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+        if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+            return f"'{cell}"
+        return cell
 
     frame.map(inert).rename(columns=inert).to_csv(path, index=False)

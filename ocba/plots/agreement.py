@@ -19,7 +19,8 @@ def agreement(panel: Panel, pairs: Mapping[str, tuple[Estimate, Estimate]]) -> F
         if a.mean > 0 and b.mean > 0:
             panel.axes.plot([found.low, found.high], [row, row], color=INK, linewidth=1)
             panel.axes.plot(found.mean, row, "o", color=INK)
-            scores += [(a.mean - b.mean) / error] if error > 0 else []
+            if error > 0:
+                scores.append((a.mean - b.mean) / error)
         else:
             panel.axes.text(1.03, row, "too few failures", va="center", fontsize=8, color="grey")
         panel.record(name, [row], found)

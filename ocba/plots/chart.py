@@ -1,6 +1,7 @@
 """A figure that remembers what it plots, so that its data can be saved beside it."""
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -45,12 +46,20 @@ class Panel:
             policy = of.policy if isinstance(of, Result) else as_policy(of)
             style = policy_style(policy.name) | style
             increment = of.increment if isinstance(of, Result) else 1
-            label = label or policy.label + f", Δ = {increment}" * (increment > 1)
+            if not label:
+                label = f"{policy.label}, Δ = {increment}" if increment > 1 else policy.label
             if increment > 1:
-                marks = {"marker": "o", "mfc": "white", "markevery": max(1, len(x) // 8)}
-                style = marks | {"linewidth": 1.0} | style
-        x, mean = np.asarray(x, dtype=float), y.mean if isinstance(y, Estimate) else y
-        shown = np.where(np.greater(mean, 0) | (self.axes.get_yscale() != "log"), mean, np.nan)
+                marks = {
+                    "marker": "o",
+                    "mfc": "white",
+                    "markevery": max(1, len(x) // 8),
+                    "linewidth": 1.0,
+                }
+                style = marks | style
+        x = np.asarray(x, dtype=float)
+        mean = y.mean if isinstance(y, Estimate) else y
+        drawable = np.greater(mean, 0) | (self.axes.get_yscale() != "log")
+        shown = np.where(drawable, mean, np.nan)
         with mpl.rc_context(RC):
             (line,) = self.axes.plot(x, shown, label=plain(f" {label}") if label else None, **style)
             if isinstance(y, Estimate):
@@ -61,7 +70,8 @@ class Panel:
         self, x: Any, y: Any, of: Result | Policy | str | None = None, label: str = "", **style: Any
     ) -> None:
         """Draw markers, with error bars if `y` is an `Estimate`."""
-        self.curve(x, y, of, label, **{"marker": "o", "linestyle": "none", "markevery": 1} | style)
+        style = {"marker": "o", "linestyle": "none", "markevery": 1} | style
+        self.curve(x, y, of, label, **style)
 
     def theory(
         self, y: Any, label: str, of: Policy | str | None = None, x: Any = None, **style: Any
@@ -155,9 +165,11 @@ class Chart:
         for panel in self._panels:
             _tidy(panel.axes)
             handles, labels = panel.axes.get_legend_handles_labels()
-            entries = entries | dict(zip(labels, handles, strict=True)) | entries
+            own = dict(zip(labels, handles, strict=True))
+            for label, handle in own.items():
+                entries.setdefault(label, handle)
         if entries:
-            columns = _columns([*entries])
+            columns = _columns(list(entries))
             self.figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
@@ -165,7 +177,10 @@ def _space_by_digits(axes: Axes) -> None:
     def forward(t: Any) -> Any:
         return np.log(np.log10(np.maximum(t, 1.5)))
 
-    axes.set_xscale("function", functions=(forward, lambda u: 10 ** np.exp(np.minimum(u, 5.7))))
+    def inverse(u: Any) -> Any:
+        return 10 ** np.exp(np.minimum(u, 5.7))
+
+    axes.set_xscale("function", functions=(forward, inverse))
     axes.xaxis.set_major_locator(FixedLocator([1e2, 1e5, 1e12, 1e30, 1e100]))
     axes.xaxis.set_major_formatter(LogFormatterMathtext())
 
@@ -194,8 +209,9 @@ def _tidy(axes: Axes) -> None:
 
 def _columns(labels: Sequence[str]) -> int:
     """As few rows as fit the width, which is about 110 characters."""
+    widths = [len(label) + 11 for label in labels]
     for rows in range(1, len(labels)):
-        columns = np.array_split([len(label) + 11 for label in labels], -(-len(labels) // rows))
+        columns = np.array_split(widths, math.ceil(len(labels) / rows))
         if sum(column.max() for column in columns) <= 110:
             return len(columns)
     return 1

@@ -33,12 +33,14 @@ def um_policies(
 ) -> Chart:
     """Figures 2 and 5. `among` and `to_best` list the pairs of designs whose ratio is shown."""
     theory = limits(_problem(figure))
-    chart = Chart(*(len(row) for row in (among, to_best) if row), 3, 3, 1, height=2.0)
+    chen, glynn_juneja = theory.alpha_chen, theory.alpha_glynn_juneja
+    ratio_rows = [len(row) for row in (among, to_best) if row]
+    chart = Chart(*ratio_rows, 3, 3, 1, height=2.0)
     for numeral, pairs, log in (("i", among, "x"), ("ii", to_best, "xy")):
         for i, j in pairs:
             panel = chart.panel(f"({numeral}) {name(i)} / {name(j)}", "ratio of shares", log=log)
             _draw(panel, figure, ("ratio", i, j))
-            _limits(panel, *(a[i] / a[j] for a in (theory.alpha_chen, theory.alpha_glynn_juneja)))
+            _limits(panel, chen[i] / chen[j], glynn_juneja[i] / glynn_juneja[j])
     _rates(chart, figure, ("iii", "iv"))
     _regret_slope(chart, figure, "v")
     return chart
@@ -87,23 +89,22 @@ def _rates(chart: Chart, figure: Figure, numerals: tuple[str, str]) -> None:
     """Three readings side by side, on one scale. Early rates would dwarf the rest."""
     theory = limits(_problem(figure))
     t = next(iter(figure.values())).run.samples
+    start = t[-1] / 20
     for numeral, measure in zip(numerals, ("pfs", "eoc"), strict=True):
-        rate, label = (f"{measure} rate",), f"−log({measure.upper()}) / t"
-        values = [c.get(rate, r).mean[t >= t[-1] / 20] for c in figure.values() for r in _TITLES]
+        rate = (f"{measure} rate",)
+        label = f"−log({measure.upper()}) / t"
+        values = [c.get(rate, r).mean[t >= start] for c in figure.values() for r in _TITLES]
         values.append(np.array([theory.eta_chen, theory.eta_glynn_juneja]) / 2)
         low, high = np.nanmin(np.concatenate(values)), np.nanmax(np.concatenate(values))
+        margin = (high - low) / 12
         for reading, title in _TITLES.items():
-            panel = chart.panel(f"({numeral}) {title}", label * (reading == AT_MEAN), log="")
-            _limits(
-                _draw(panel, figure, rate, reading, t[-1] / 20),
-                theory.eta_chen / 2,
-                theory.eta_glynn_juneja / 2,
-            )
-            panel.axes.set(
-                xlim=(0, t[-1] * 1.03), ylim=(low - (high - low) / 12, high + (high - low) / 12)
-            )
+            leftmost = reading == AT_MEAN
+            panel = chart.panel(f"({numeral}) {title}", label if leftmost else "", log="")
+            _draw(panel, figure, rate, reading, start)
+            _limits(panel, theory.eta_chen / 2, theory.eta_glynn_juneja / 2)
+            panel.axes.set(xlim=(0, t[-1] * 1.03), ylim=(low - margin, high + margin))
             panel.axes.locator_params(axis="x", nbins=3)
-            panel.axes.tick_params(labelleft=reading == AT_MEAN)
+            panel.axes.tick_params(labelleft=leftmost)
 
 
 def _regret_slope(chart: Chart, figure: Figure, numeral: str) -> None:

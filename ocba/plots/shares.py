@@ -25,14 +25,19 @@ def bars(panel: Panel, designs: Sequence[int], shares: Floats, policy: str, limi
 
 def number_designs(panel: Panel, designs: Sequence[int]) -> None:
     """Label positions 0, 1, … with these designs' numbers."""
-    ticks = range(len(designs))[:: -2 if max(designs) > 10 and len(designs) > 5 else 1]
+    ticks = range(len(designs))
+    if max(designs) > 10 and len(designs) > 5:
+        ticks = ticks[::-2]
     panel.axes.set_xticks(ticks, [str(designs[at] + 1) for at in ticks])
     panel.axes.grid(False, axis="x")
 
 
 def stack(panel: Panel, run: Run, designs: Sequence[int], name: Callable[[int], str]) -> None:
     """Stack these designs' shares, the last at the bottom, under the share of all the others."""
-    layers = {f"{name(i)}" + " (best)" * (i == designs[-1]): [i] for i in designs[::-1]}
+    layers = {}
+    for i in reversed(designs):
+        label = f"{name(i)} (best)" if i == designs[-1] else name(i)
+        layers[label] = [i]
     layers["the others"] = np.setdiff1d(np.arange(run.problem.k), designs).tolist()
     shares = {label: run.allocation.mean[:, at].sum(axis=1) for label, at in layers.items() if at}
     colours = [*sns.color_palette("mako", len(designs) + 1)[1:], "#dddddd"]

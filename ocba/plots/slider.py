@@ -33,9 +33,10 @@ for (const box of document.querySelectorAll(".ocba-slider")) {{
 def slider_html(frames: Mapping[str, Chart], control: str, alt: str) -> str:
     """`frames` maps each position's label to its chart, and `control` names the slider."""
     images = [(value, _data_url(chart)) for value, chart in frames.items()]
+    first_value, first_image = images[0]
     return _TEMPLATE.format(
-        image=images[0][1],
-        value=html.escape(images[0][0]),
+        image=first_image,
+        value=html.escape(first_value),
         alt=html.escape(alt),
         control=html.escape(control),
         last=len(images) - 1,
@@ -45,6 +46,7 @@ def slider_html(frames: Mapping[str, Chart], control: str, alt: str) -> str:
 
 def _data_url(chart: Chart) -> str:
     """A palette of 128 colours makes a frame a third of the size."""
+    image = Image.open(io.BytesIO(chart.render(dpi=140)))
     file = io.BytesIO()
-    Image.open(io.BytesIO(chart.render(dpi=140))).convert("RGB").quantize(128).save(file, "png")
+    image.convert("RGB").quantize(128).save(file, "png")
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
