@@ -23,12 +23,12 @@ def citation(sources: Sources) -> str:
 
 
 def _entry(key: str, work: dict[str, Any], **more: object) -> str:
-    authors = " and ".join(
-        f"{{{each['name']}}}"
-        if "name" in each
-        else f"{each['family-names']}, {each['given-names']}"
-        for each in work["authors"]
-    )
-    fields = {"author": authors, "title": f"{{{work['title']}}}", **more}
+    authors = []
+    for each in work["authors"]:
+        if "name" in each:
+            authors.append("{" + each["name"] + "}")
+        else:
+            authors.append(f"{each['family-names']}, {each['given-names']}")
+    fields = {"author": " and ".join(authors), "title": f"{{{work['title']}}}", **more}
     lines = [f"  {name} = {{{value}}},\n" for name, value in fields.items() if value]
     return markup.fence("bibtex", f"@misc{{{key},\n{''.join(lines)}}}")

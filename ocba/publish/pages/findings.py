@@ -41,53 +41,69 @@ def findings(records: Sequence[Record]) -> str:
 
     def pick(*claims: str, **fields: Any) -> list[Record]:
         """Claims are whole names or a theorem's number; a field may list several values."""
-        return [
-            r
-            for r in records
-            if {r["claim"], r["claim"].rpartition("-")[0]} & set(claims)
-            and all(r[k] in (v if isinstance(v, tuple) else (v,)) for k, v in fields.items())
-        ]
+        picked = []
+        for r in records:
+            theorem, _, _ = r["claim"].rpartition("-")
+            if r["claim"] in claims or theorem in claims:
+                picked.append(r)
+        for field, wanted in fields.items():
+            values = wanted if isinstance(wanted, tuple) else (wanted,)
+            picked = [r for r in picked if r[field] in values]
+        return picked
+
+    limits = _outcome(pick("theorem-3.1", "theorem-3.2", "theorem-3.3-iii", "theorem-3.4-iii"))
+    on_shares = (
+        "**Where the samples go.** That OCBA-1 and OCBA-2 find the best design, with the predicted "
+        f"shares and regret, {limits}"
+    )
 
     rates = ("theorem-3.3-i", "theorem-3.3-ii", "theorem-3.4-i", "theorem-3.4-ii")
-    capped = [r["measured"] / r["predicted"] for r in pick(*rates, reading="bound", verdict=FAILS)]
-    stuck = pick("theorem-4.1-i", policy="ocba-1-um", verdict=FAILS)
-    um = {"policy": "ocba-2-um"}
-    lines = [
-        "**Where the samples go.** That OCBA-1 and OCBA-2 find the best design, with the predicted "
-        "shares and regret, "
-        + _outcome(pick("theorem-3.1", "theorem-3.2", "theorem-3.3-iii", "theorem-3.4-iii")),
+    plug_in_rate = _outcome(pick(*rates, reading=PLUG_IN))
+    actual_rate = _outcome(pick(*rates, reading=(ACTUAL, "bound")))
+    on_rates = (
         "**How fast mistakes vanish.** For the probability that the proofs compute, the stated "
-        f"exponential rate {_outcome(pick(*rates, reading=PLUG_IN))} For the actual probability "
-        f"of a wrong selection it {_outcome(pick(*rates, reading=(ACTUAL, 'bound')))}"
-        + (
+        f"exponential rate {plug_in_rate} For the actual probability of a wrong selection it "
+        f"{actual_rate}"
+    )
+    capped = [r["measured"] / r["predicted"] for r in pick(*rates, reading="bound", verdict=FAILS)]
+    if capped:
+        on_rates += (
             f" [A bound](#the-bound) caps the limiting rate at {_range(capped)} of the paper's."
-            if capped
-            else ""
-        ),
-        f"**The low-regret policies.** The limit theorem for OCBA-2-UM "
-        f"{_outcome(pick('theorem-4.1', **um))} For OCBA-1-UM as printed it "
-        + _outcome(pick("theorem-4.1", policy="ocba-1-um"))
-        + "".join(
-            f" On {case_name(r['problem'])}, {number(100 * r['measured'], 2)}% of its runs "
-            "[stay with a wrong design](#stuck-paths)."
-            for r in stuck[:1]
-        ),
-        "**Logarithmic regret.** Along OCBA-2-UM's paths it "
-        f"{_outcome(pick('theorem-4.2-iii', reading='pathwise', **um))} "
-        "[In expectation](#expected-regret) it "
-        + _outcome(pick("theorem-4.2-iii", reading="expected", **um)),
-    ]
-    if pick("section-5"):
-        direct, at_mean, actual = (
-            f"{len(pick('section-5', reading=reading, verdict=HOLDS))} hold and "
-            f"{len(pick('section-5', reading=reading, verdict=FAILS))} fail"
-            for reading in (DIRECT, AT_MEAN, ACTUAL)
         )
+
+    two_um = _outcome(pick("theorem-4.1", policy="ocba-2-um"))
+    one_um = _outcome(pick("theorem-4.1", policy="ocba-1-um"))
+    on_um_policies = (
+        f"**The low-regret policies.** The limit theorem for OCBA-2-UM {two_um} For OCBA-1-UM as "
+        f"printed it {one_um}"
+    )
+    stuck = pick("theorem-4.1-i", policy="ocba-1-um", verdict=FAILS)
+    if stuck:
+        first = stuck[0]
+        on_um_policies += (
+            f" On {case_name(first['problem'])}, {number(100 * first['measured'], 2)}% of its runs "
+            "[stay with a wrong design](#stuck-paths)."
+        )
+
+    pathwise = _outcome(pick("theorem-4.2-iii", reading="pathwise", policy="ocba-2-um"))
+    expected = _outcome(pick("theorem-4.2-iii", reading="expected", policy="ocba-2-um"))
+    on_regret = (
+        f"**Logarithmic regret.** Along OCBA-2-UM's paths it {pathwise} "
+        f"[In expectation](#expected-regret) it {expected}"
+    )
+
+    lines = [on_shares, on_rates, on_um_policies, on_regret]
+    if pick("section-5"):
+        total, tally = {}, {}
+        for reading in (DIRECT, AT_MEAN, ACTUAL):
+            verdicts = [r["verdict"] for r in pick("section-5", reading=reading)]
+            total[reading] = len(verdicts)
+            tally[reading] = f"{verdicts.count(HOLDS)} hold and {verdicts.count(FAILS)} fail"
         lines.append(
-            f"**The figures.** Of the paper's {len(pick('section-5', reading=DIRECT))} comparisons "
-            f"of shares and regret, {direct}. Of its {len(pick('section-5', reading=ACTUAL))} "
-            f"about the PFS and EOC, {at_mean} if those are [computed from the mean counts]"
-            f"(#three-readings); for the actual values, {actual}. The rest are inconclusive."
+            f"**The figures.** Of the paper's {total[DIRECT]} comparisons of shares and regret, "
+            f"{tally[DIRECT]}. Of its {total[ACTUAL]} about the PFS and EOC, {tally[AT_MEAN]} if "
+            "those are [computed from the mean counts](#three-readings); for the actual values, "
+            f"{tally[ACTUAL]}. The rest are inconclusive."
         )
     return "\n".join(f"- {line}" for line in lines)
 
@@ -95,11 +111,11 @@ def findings(records: Sequence[Record]) -> str:
 def summary(records: Sequence[Record]) -> str:
     """One row for each of the paper's claims, and one for each reading of the figures."""
     theirs = [r for r in records if r["policy"] != _OURS]
-    rows = [
-        {"Claim": f"{_link(own)}: {topic}"} | _by_problem(own, records, _in_brief)
-        for claim, topic in _TOPICS.items()
-        if (own := [r for r in theirs if r["claim"] == claim])
-    ]
+    rows = []
+    for claim, topic in _TOPICS.items():
+        own = [r for r in theirs if r["claim"] == claim]
+        if own:
+            rows.append({"Claim": f"{_link(own)}: {topic}"} | _by_problem(own, records, _in_brief))
     for own in grouped([r for r in records if r["claim"] == "section-5"], "reading"):
         reading = own[0]["reading"]
         topic = "shares and regret" if reading == DIRECT else f"PFS and EOC ({reading})"
@@ -110,16 +126,15 @@ def summary(records: Sequence[Record]) -> str:
 
 def everything(records: Sequence[Record]) -> str:
     """One row for each claim, reading and policy. Section 5's comparisons are counted."""
-    rows = [
-        {
-            "Claim": _link(own),
-            "Reading": own[0]["reading"],
-            "Policy": policy_label(own[0]["policy"]),
-        }
-        | _by_problem(own, records, _in_brief)
-        for claim in _TOPICS
-        for own in grouped([r for r in records if r["claim"] == claim], "reading", "policy")
-    ]
+    rows = []
+    for claim in _TOPICS:
+        for own in grouped([r for r in records if r["claim"] == claim], "reading", "policy"):
+            first = {
+                "Claim": _link(own),
+                "Reading": own[0]["reading"],
+                "Policy": policy_label(own[0]["policy"]),
+            }
+            rows.append(first | _by_problem(own, records, _in_brief))
     for own in grouped([r for r in records if r["claim"] == "section-5"], "notebook", "reading"):
         first = {"Claim": _figures(own), "Reading": own[0]["reading"], "Policy": "several"}
         rows.append(first | _by_problem(own, records, counted))
@@ -133,19 +148,20 @@ def _outcome(records: Sequence[Record]) -> str:
     """End a sentence, as in "holds on instance 1 and is inconclusive on instance 2.\""""
     found: dict[str, list[str]] = {}
     for own in grouped(records, "problem"):
-        verdict = settle(*([r["verdict"] == kind for r in own] for kind in (HOLDS, FAILS)))
-        found.setdefault(verdict, []).append(case_name(own[0]["problem"]))
-    parts = [
-        "is " * (verdict == INCONCLUSIVE)
-        + f"{text.badge(verdict)} on "
-        + ("both instances" if len(names) == 2 else names[0])
-        for verdict, names in found.items()
-    ]
+        holds = [r["verdict"] == HOLDS for r in own]
+        fails = [r["verdict"] == FAILS for r in own]
+        found.setdefault(settle(holds, fails), []).append(case_name(own[0]["problem"]))
+    parts = []
+    for verdict, names in found.items():
+        verb = f"is {text.badge(verdict)}" if verdict == INCONCLUSIVE else text.badge(verdict)
+        where = "both instances" if len(names) == 2 else names[0]
+        parts.append(f"{verb} on {where}")
     return (text.listed(parts) if parts else "was not checked") + "."
 
 
 def _range(values: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{value:.0%}" for value in (min(values), max(values))))
+    low, high = f"{min(values):.0%}", f"{max(values):.0%}"
+    return low if low == high else f"{low} to {high}"
 
 
 def _by_problem(
@@ -159,16 +175,20 @@ def _by_problem(
 
 def _in_brief(records: Sequence[Record]) -> str:
     """One badge if all agree. Otherwise each badge names the readings and policies behind it."""
+    if not records:
+        return ""
     groups = grouped(records, "verdict")
     if len(groups) == 1:
         return text.badge(records[0]["verdict"])
+    varied = [name for name in ("policy", "reading") if len(grouped(records, name)) > 1]
+    field = varied[0]
     lines = []
     for own in groups:
-        varied = [name for name in ("policy", "reading") if len(grouped(records, name)) > 1]
         names = []
-        for part in grouped(own, varied[0]):
-            whole = sum(r[varied[0]] == part[0][varied[0]] for r in records) == len(part)
-            name = part[0]["reading"] if varied[0] == "reading" else policy_label(part[0]["policy"])
+        for part in grouped(own, field):
+            value = part[0][field]
+            whole = sum(r[field] == value for r in records) == len(part)
+            name = value if field == "reading" else policy_label(value)
             names.append(name if whole else f"{name} ({', '.join(r['reading'] for r in part)})")
         lines.append(f"{text.badge(own[0]['verdict'])} <small>{'; '.join(names)}</small>")
     return "<br>".join(lines)
@@ -180,5 +200,6 @@ def _link(records: Sequence[Record]) -> str:
 
 def _figures(records: Sequence[Record]) -> str:
     numbers = dict.fromkeys(r["statement"].split()[1].partition("(")[0] for r in records)
-    name = f"figure{'s' * (len(numbers) > 1)} {text.listed(numbers)}"
+    noun = "figures" if len(numbers) > 1 else "figure"
+    name = f"{noun} {text.listed(numbers)}"
     return f"[Section 5](#evidence-{records[0]['notebook']}): comparisons in {name}"

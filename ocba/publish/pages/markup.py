@@ -7,7 +7,8 @@ from urllib.parse import quote
 
 def _ticks(text: str, least: int) -> str:
     """A run of backticks that nothing in `text` can close."""
-    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])
+    longest = max((len(run) for run in re.findall("`+", text)), default=0)
+    return "`" * max(least, longest + 1)
 
 
 def fence(kind: str, body: str) -> str:

@@ -63,17 +63,20 @@ def markdown(report: dict[str, Any]) -> str:
 
 
 def _target_cells(row: Row) -> tuple[str, ...]:
-    target = f"{'≥' if row.at_least else '≤'}\N{NO-BREAK SPACE}{row.target:,g}{row.unit}"
+    sign = "≥" if row.at_least else "≤"
+    target = f"{sign}\N{NO-BREAK SPACE}{row.target:,g}{row.unit}"
     reached = "–"
     if row.value is not None:
-        reached = f"{row.value:,.{0 if row.value >= 100 else 2}f}{row.unit}"
+        places = 0 if row.value >= 100 else 2
+        reached = f"{row.value:,.{places}f}{row.unit}"
     outcome = "**missed**" if row.outcome == "missed" else row.outcome
     return row.measure, target, reached, outcome, row.detail
 
 
 def _step_cells(step: Step) -> tuple[str, ...]:
     parts = {"draw": step.draw, "decision": step.decision, "update": step.update}
-    whole, largest = sum(parts.values()), max(parts, key=parts.__getitem__)
+    whole = sum(parts.values())
+    largest = max(parts, key=lambda name: parts[name])
     times = (f"{time:.1f}" for time in (*parts.values(), whole))
     return step.policy, *times, f"{largest}, {parts[largest] / whole:.0%}"
 
