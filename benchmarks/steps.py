@@ -14,6 +14,7 @@ from benchmarks.engine import CASES, label
 from benchmarks.timing import BUDGET, best_times
 from ocba.engines.block import LANES, Block, Setup
 from ocba.engines.world import World, add_squares, observe
+from ocba.lanes.normals import fill_normals, new_rng
 from ocba.lanes.state import State
 from ocba.publish.pages.performance import Step
 
@@ -23,12 +24,13 @@ _compiled = numba.njit(error_model="numpy", _nrt=False)  # type: ignore[call-ove
 
 def profile(rounds: int) -> Iterator[Step]:
     for policy, increment, _ in CASES:
-        setup = Setup.checked(ocba.INSTANCE_1, policy, increment=increment)
-        yield Step(label(policy, increment), *_split(setup, rounds))
+        if increment == 1:
+            setup = Setup.checked(ocba.INSTANCE_1, policy)
+            yield Step(label(policy, increment), *_split(setup, rounds))
 
 
 def _split(setup: Setup, rounds: int) -> tuple[float, float, float]:
-    rng, steps = np.random.Generator(np.random.SFC64(0)), BUDGET - setup.initial
+    rng, steps = new_rng(0), BUDGET - setup.initial
 
     def whole() -> Block:
         block = Block(setup, np.array([float(BUDGET)]), LANES, rng)
@@ -49,8 +51,7 @@ def _split(setup: Setup, rounds: int) -> tuple[float, float, float]:
 @_compiled
 def _draw(s: State, steps: int, rng: np.random.Generator) -> None:
     for _ in range(steps):
-        for r in range(s.lanes):
-            s.spare[r] = rng.standard_normal()
+        fill_normals(rng, s.spare, s.lanes)
 
 
 @_compiled

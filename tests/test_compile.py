@@ -51,7 +51,7 @@ def test_an_edited_callee_is_recompiled_and_unchanged_code_is_not(copy):
     assert python(code, **options) == "[10 10] cached"
     # `equal` calls `top_up`, in another file. Make that favour the most-sampled design.
     state = copy / "lanes" / "state.py"
-    state.write_bytes(state.read_bytes().replace(b"-s.n[i, r]", b"s.n[i, r]"))
+    state.write_bytes(state.read_bytes().replace(b"choice, s.n[i, r]", b"choice, -s.n[i, r]"))
     assert python(code, **options) == "[15  5] compiled"
 
 

@@ -33,7 +33,7 @@ def taken(policy, means, variances, counts, increment=1, iteration=0, lanes=1):
     setup = Setup.checked(ocba.Problem(means, np.sqrt(variances)), policy, increment=increment)
     block = Block(setup, np.array([1e6]), lanes, np.random.default_rng(0))
     block.state = state(means, variances, counts, iteration, lanes)
-    block.advance(increment)
+    block.advance(1)
     return (block.state.n[:, :lanes].mean(axis=1) - counts).tolist()
 
 

@@ -13,6 +13,7 @@ from ocba.engines import exact, leap
 from ocba.engines.world import TRACE, WORLD, World, new_trace
 from ocba.lanes.compiling import INTERPRETED, for_types
 from ocba.lanes.decide import OPTIONS, Options
+from ocba.lanes.normals import new_rng
 from ocba.lanes.state import RNG, RULE, STATE, new_state, state_bytes
 from ocba.policies import POLICIES, Policy, as_policy
 from ocba.problem import Problem, as_problem
@@ -118,6 +119,8 @@ class Block:
         shift: Floats | float = 0.0,
         scale: Floats | float = 1.0,
     ) -> None:
+        if not isinstance(rng.bit_generator, np.random.SFC64):
+            rng = new_rng(rng.integers(2**63))
         k, n0, policy = setup.problem.k, setup.n0, setup.policy
         means, stds = (np.repeat(values[:, None], lanes, axis=1) for values in setup.units())
         truth, spread, variances = means + shift * stds, stds * scale, stds**2

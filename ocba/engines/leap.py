@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ocba.engines.world import Trace, World, add_squares, observe, record
+from ocba.engines.world import Trace, World, record, sample
 from ocba.lanes.compiling import borrow, inlined, kernel
 from ocba.lanes.decide import Options
 from ocba.lanes.greedy import find_chance
@@ -52,7 +52,7 @@ def advance(
         rule(s, rng)
         for r in range(lanes):
             if s.explores[r]:
-                _sample(s, w, int(s.choice[r]), r, 1.0, rng)
+                sample(s, w, int(s.choice[r]), r, 1.0, True, rng)
 
 
 @inlined
@@ -77,16 +77,7 @@ def _leap(
     s.explores[r] = wait < longest
     size = min(wait, longest)
     if size > 0.0:
-        _sample(s, w, i, r, size, rng)
-
-
-@inlined
-def _sample(s: State, w: World, i: int, r: int, size: float, rng: np.random.Generator) -> None:
-    """Draw the mean of `size` samples, and their spread if it matters."""
-    squares = observe(s, w, i, r, size, rng.standard_normal())
-    if w.estimated:
-        squares += w.std[i, r] ** 2 * rng.chisquare(size - 1.0) if size > 1.0 else 0.0
-        add_squares(s, w, i, r, squares, True)
+        sample(s, w, i, r, size, True, rng)
 
 
 @inlined

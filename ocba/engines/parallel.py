@@ -17,6 +17,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ocba._arguments import substream
+from ocba.lanes.normals import new_rng
 
 _TURN = {"thread": 0.1, "process": 1.0}  # seconds that a worker runs a block before it reports
 _MOST_IN_FLIGHT = 256
@@ -76,7 +77,7 @@ def blocks_of(
 
 
 def _start(job: Callable[..., Job], lanes: int, seed: np.random.SeedSequence) -> Job:
-    return job(lanes, np.random.Generator(np.random.SFC64(seed)))
+    return job(lanes, new_rng(seed))
 
 
 @dataclass

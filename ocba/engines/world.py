@@ -49,14 +49,17 @@ def observe(s: State, w: World, i: Any, r: int, size: float, z: float) -> float:
 
     Returns what their mean adds to the design's sum of squares.
     """
-    before = s.n[i, r]
+    # Flat indices, found once: with one for each table the compiler runs out of registers.
+    cell = np.uint64(i) * np.uint64(s.n.shape[1]) + np.uint64(r)
+    hidden = np.uint64(i) * np.uint64(s.lanes) + np.uint64(r)
+    before = s.n.flat[cell]
     share = 1.0 / (before + size)
-    surprise = w.std[i, r] * z / np.sqrt(size) - w.error[i, r]
-    error = w.error[i, r] + surprise * size * share
-    w.error[i, r] = error
-    s.mean[i, r] = w.mean[i, r] + error
-    s.n[i, r] = before + size
-    s.noise[i, r] = s.variance[i, r] * share
+    surprise = w.std.flat[hidden] * z / np.sqrt(size) - w.error.flat[hidden]
+    error = w.error.flat[hidden] + surprise * size * share
+    w.error.flat[hidden] = error
+    s.mean.flat[cell] = w.mean.flat[hidden] + error
+    s.n.flat[cell] = before + size
+    s.noise.flat[cell] = s.variance.flat[cell] * share
     s.total[r] += size
     return surprise * surprise * before * size * share
 
@@ -66,6 +69,21 @@ def add_squares(s: State, w: World, i: Any, r: int, squares: float, greedy: bool
     """Update an estimated variance after `observe`."""
     w.squares[i, r] += squares
     set_variance(s, i, r, w.squares[i, r] / (s.n[i, r] - 1.0), greedy)
+
+
+@inlined
+def sample(
+    s: State, w: World, i: int, r: int, size: float, greedy: bool, rng: np.random.Generator
+) -> None:
+    """Take `size` samples of design i at once.
+
+    Their mean is normal, and their sum of squares about it is an independent σ² χ²(size − 1).
+    """
+    squares = observe(s, w, i, r, size, rng.standard_normal())
+    if w.estimated:
+        if size > 1.0:
+            squares += w.std[i, r] ** 2 * rng.chisquare(size - 1.0)
+        add_squares(s, w, i, r, squares, greedy)
 
 
 @inlined

@@ -7,8 +7,8 @@ import numpy as np
 
 from ocba.lanes import greedy
 from ocba.lanes.compiling import inlined
+from ocba.lanes.owed import take_one
 from ocba.lanes.state import State, find_leader, top_up
-from ocba.policies import batch
 
 
 class Options(NamedTuple):
@@ -27,18 +27,31 @@ OPTIONS = numba.typeof(Options(False, False, 1, 1.0, 0.0))
 @inlined
 def decide(rule: Any, s: State, options: Options, rng: np.random.Generator) -> None:
     """Set `choice` for the next sample. Within an increment, the last choice stands."""
-    total = s.total[0]
-    fresh = int(total - s.initial) % options.increment == 0
-    if not (fresh or options.batch):
+    if options.batch:
+        plan_if_due(rule, s, options, rng)
+        take_one(s)
+    elif not _is_due(s, options):
         return
-    if fresh:
+    else:
         find_leader(s)
-    if fresh and options.batch:
-        batch.plan(s, min(float(options.increment), options.budget - total))
-    if options.greedy:
-        greedy.toss(s, rng)
-    rule(s, rng)
-    if options.greedy:
-        greedy.exploit(s)
+        if options.greedy:
+            greedy.toss(s, rng)
+        rule(s, rng)
+        if options.greedy:
+            greedy.exploit(s)
     if options.reserve > 0.0:
-        top_up(s, options.reserve * total / s.k)
+        top_up(s, options.reserve * s.total[0] / s.k)
+
+
+@inlined
+def plan_if_due(rule: Any, s: State, options: Options, rng: np.random.Generator) -> None:
+    """Let a batch rule set `owed`, at the start of an increment. It finds the size in `spare`."""
+    if _is_due(s, options):
+        find_leader(s)
+        s.spare[0] = min(float(options.increment), options.budget - s.total[0])
+        rule(s, rng)
+
+
+@inlined
+def _is_due(s: State, options: Options) -> bool:
+    return int(s.total[0] - s.initial) % options.increment == 0

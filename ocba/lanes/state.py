@@ -5,6 +5,7 @@ lanes at a time, so a rule reads like code for one replication, with `np.where` 
 An ordinary integer r indexes one lane.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numba
@@ -14,6 +15,8 @@ from ocba._checks import Floats
 from ocba.lanes.compiling import inlined, kernel
 from ocba.lanes.vectors import WIDTH, spans, vector
 
+_TABLES = ("mean", "n", "variance", "precision", "log_std", "noise", "beta", "owed")
+_ROWS = ("total", "leader", "top", "leader_beta", "beta_sum", "choice", "chance", "spare", "explores")
 SMALLEST_GAP = 1e-30  # stands in for an exact tie, so that no formula divides by zero
 
 
@@ -33,6 +36,8 @@ class State(NamedTuple):
     total: Floats  # Σ N
     leader: Floats  # the design with the top mean
     top: Floats  # its mean
+    leader_beta: Floats  # its β̂, which is 0 in `beta`
+    beta_sum: Floats  # Σ β̂
     choice: Floats  # the design to sample next
     chance: Floats  # ε_t
     spare: Floats  # room for an engine's intermediate values
@@ -45,34 +50,43 @@ class State(NamedTuple):
 
 def state_bytes(k: int, lanes: int) -> float:
     """The size of a state, with the arrays that it is built from."""
-    return 8.0 * k * (8 * _width(lanes) + 4 * lanes)
+    return 8.0 * k * (len(_TABLES) * _width(lanes) + 4 * lanes)
 
 
 def _width(lanes: int) -> int:
     """Whole vectors, and an odd number of them, which spreads the rows over the cache."""
-    return (lanes + -lanes % WIDTH) | WIDTH
+    vectors = -(-lanes // WIDTH)
+    return WIDTH * (vectors if vectors % 2 else vectors + 1)
 
 
 def new_state(means: Floats, counts: Floats | float, variances: Floats, initial: float) -> State:
     """Build a state from (design, lane) arrays, or arrays that broadcast to `means`."""
     k, lanes = means.shape
     width = _width(lanes)
-    # One buffer that starts on a cache line, so that no vector load straddles two.
-    memory = np.zeros((8 * k + 7) * width + 8)
-    rows = memory[-memory.ctypes.data % 64 // 8 :][: memory.size - 8].reshape(-1, width)
-    tables, (total, leader, top, choice, chance, spare, explores) = rows[:-7], rows[-7:]
-    tables = tables.reshape(8, k, width)
-    derived = (1 / variances, np.log(variances) / 2, variances / counts)
-    for table, values in zip(tables, (means, counts, variances, *derived), strict=False):
+    tables = dict(zip(_TABLES, _aligned_zeros(len(_TABLES), k, width), strict=True))
+    rows = dict(zip(_ROWS, _aligned_zeros(len(_ROWS), width), strict=True))
+    s = State(**tables, **rows, spans=spans(lanes), k=k, lanes=lanes, initial=float(initial))
+    for table, values in (
+        (s.mean, means),
+        (s.n, counts),
+        (s.variance, variances),
+        (s.precision, 1 / variances),
+        (s.log_std, np.log(variances) / 2),
+        (s.noise, variances / counts),
+    ):
         table[:, :lanes] = values
         table[:, lanes:] = table[:, :1]
-    mean, n, variance, precision, log_std, noise, beta, owed = tables
-    total[:], explores[:lanes] = n.sum(axis=0), 1
-    return State(
-        *(mean, n, variance, precision, log_std, noise, beta, owed),
-        *(total, leader, top, choice, chance, spare, explores),
-        *(spans(lanes), k, lanes, float(initial)),
-    )
+    s.total[:] = s.n.sum(axis=0)
+    s.explores[:lanes] = 1
+    return s
+
+
+def _aligned_zeros(*shape: int) -> Floats:
+    """An array that starts on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    memory = np.zeros(size + WIDTH)
+    start = -memory.ctypes.data % (8 * WIDTH) // 8
+    return memory[start : start + size].reshape(shape)
 
 
 STATE = numba.typeof(new_state(np.ones((1, 1)), 1, np.ones((1, 1)), 1))
@@ -117,6 +131,12 @@ def keep_best(best: Any, choice: Any, score: Any, i: int) -> tuple[Any, Any]:
     return np.maximum(score, best), np.where(score > best, i, choice)
 
 
+@inlined
+def keep_least(least: Any, choice: Any, score: Any, i: int) -> tuple[Any, Any]:
+    """The same for an argmin."""
+    return np.minimum(score, least), np.where(score < least, i, choice)
+
+
 @kernel
 def find_leader(s: State) -> None:
     """Refresh `leader` and `top`. Every rule may rely on them."""
@@ -131,7 +151,7 @@ def find_leader(s: State) -> None:
 def top_up(s: State, floor: float) -> None:
     """Overrule the choice wherever the least-sampled design has fewer than `floor` samples."""
     for r in s.spans:
-        best, choice = vector(-floor), s.choice[r]
+        least, choice = vector(floor), s.choice[r]
         for i in range(s.k):
-            best, choice = keep_best(best, choice, -s.n[i, r], i)
+            least, choice = keep_least(least, choice, s.n[i, r], i)
         s.choice[r] = choice

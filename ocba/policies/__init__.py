@@ -18,7 +18,7 @@ class Policy:
 
     name: str
     label: str
-    rule: Any = field(repr=False)  # sets state.choice in every lane
+    rule: Any = field(repr=False)  # sets state.choice in every lane, or state.owed for a batch
     greedy: bool = False  # the rule only explores; see lanes/greedy.py
     batch: bool = False  # an increment is split among the designs
     any_increment: bool = False

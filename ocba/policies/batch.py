@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ocba.lanes.compiling import inlined, kernel
-from ocba.lanes.state import State, keep_best
+from ocba.lanes.owed import take_largest
+from ocba.lanes.state import State
 from ocba.lanes.vectors import vector
 from ocba.policies.ocba1 import beta_of, estimate_beta
 
@@ -17,10 +18,10 @@ from ocba.policies.ocba1 import beta_of, estimate_beta
 @kernel
 def plan(s: State, size: float) -> None:
     """Set `owed` to whole numbers that sum to `size` in each lane."""
+    estimate_beta(s)
     for r in s.spans:
-        own, _ = estimate_beta(s, r)
         for i in range(s.k):
-            s.beta[i, r] = beta_of(s, i, r, own)
+            s.beta[i, r] = beta_of(s, i, r)
         scale = _find_scale(s, r, size)
         left = vector(size)
         remainders = s.beta  # each β̂ is read once more, and its place reused
@@ -30,7 +31,7 @@ def plan(s: State, size: float) -> None:
             remainders[i, r] = lacking - s.owed[i, r]
             left -= s.owed[i, r]
         while np.any(left > 0.0):
-            chosen = np.where(left > 0.0, _take_largest(s, remainders, r), -1.0)
+            chosen = np.where(left > 0.0, take_largest(s, remainders, r), -1.0)
             for i in range(s.k):
                 s.owed[i, r] += np.where(chosen == i, 1.0, 0.0)
             left -= 1.0
@@ -38,9 +39,8 @@ def plan(s: State, size: float) -> None:
 
 @kernel
 def choose(s: State, rng: np.random.Generator) -> None:
-    """Take one sample of the batch, from the design that is owed the most."""
-    for r in s.spans:
-        s.choice[r] = _take_largest(s, s.owed, r)
+    """The size of the batch is handed over in `spare`."""
+    plan(s, s.spare[0])
 
 
 @inlined
@@ -57,14 +57,3 @@ def _find_scale(s: State, r: Any, size: float) -> Any:
         if not np.any(samples / weight < scale):
             return scale
         scale = np.minimum(samples / weight, scale)
-
-
-@inlined
-def _take_largest(s: State, table: Any, r: Any) -> Any:
-    """Find the design with the largest entry, and take 1 from that entry."""
-    best, chosen = vector(-np.inf), vector(0.0)
-    for i in range(s.k):
-        best, chosen = keep_best(best, chosen, table[i, r], i)
-    for i in range(s.k):
-        table[i, r] -= np.where(chosen == i, 1.0, 0.0)
-    return chosen

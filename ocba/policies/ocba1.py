@@ -10,38 +10,41 @@ from ocba.lanes.vectors import vector
 from ocba.theory.formulas import best_beta, rival_beta
 
 
-@inlined
-def estimate_beta(s: State, r: Any) -> tuple[Any, Any]:
-    """Fill in `beta` with 0 for the leader, and return the leader's β̂ and the sum of all."""
-    leader, top = s.leader[r], s.top[r]
-    total = vector(0.0)
-    rivals = vector(0.0)
-    variance = vector(0.0)
-    for i in range(s.k):
-        leads = leader == i
-        beta = np.where(leads, 0.0, rival_beta(s.variance[i, r], gap(top, s.mean[i, r])))
-        variance = np.where(leads, s.variance[i, r], variance)
-        total += beta
-        rivals += beta * beta * s.precision[i, r]
-        s.beta[i, r] = beta
-    own = best_beta(variance, rivals)
-    return own, total + own
+@kernel
+def estimate_beta(s: State) -> None:
+    """Refresh `beta`, `leader_beta` and `beta_sum`."""
+    for r in s.spans:
+        if idle(s, r):
+            continue
+        leader, top = s.leader[r], s.top[r]
+        total = vector(0.0)
+        rivals = vector(0.0)
+        variance = vector(0.0)
+        for i in range(s.k):
+            leads = leader == i
+            beta = np.where(leads, 0.0, rival_beta(s.variance[i, r], gap(top, s.mean[i, r])))
+            variance = np.where(leads, s.variance[i, r], variance)
+            total += beta
+            rivals += beta * beta * s.precision[i, r]
+            s.beta[i, r] = beta
+        s.leader_beta[r] = best_beta(variance, rivals)
+        s.beta_sum[r] = total + s.leader_beta[r]
 
 
 @inlined
-def beta_of(s: State, i: int, r: Any, own: Any) -> Any:
-    """β̂ of any design, after `estimate_beta` has returned `own` for the leader."""
-    return np.where(s.leader[r] == i, own, s.beta[i, r])
+def beta_of(s: State, i: int, r: Any) -> Any:
+    """β̂ of any design, the leader included."""
+    return np.where(s.leader[r] == i, s.leader_beta[r], s.beta[i, r])
 
 
 @kernel
 def choose(s: State, rng: np.random.Generator) -> None:
+    estimate_beta(s)
     for r in s.spans:
         if idle(s, r):
             continue
-        own, total = estimate_beta(s, r)
-        scale = (1.0 + s.total[r]) / total
+        scale = (1.0 + s.total[r]) / s.beta_sum[r]
         best, choice = vector(-np.inf), vector(0.0)
         for i in range(s.k):
-            best, choice = keep_best(best, choice, beta_of(s, i, r, own) * scale - s.n[i, r], i)
+            best, choice = keep_best(best, choice, beta_of(s, i, r) * scale - s.n[i, r], i)
         s.choice[r] = choice

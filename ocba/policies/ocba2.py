@@ -3,7 +3,7 @@
 import numpy as np
 
 from ocba.lanes.compiling import kernel
-from ocba.lanes.state import State, gap, idle, keep_best, of_leader
+from ocba.lanes.state import State, idle, keep_least
 from ocba.lanes.vectors import vector
 from ocba.theory.formulas import separation
 
@@ -13,13 +13,14 @@ def choose(s: State, rng: np.random.Generator) -> None:
     for r in s.spans:
         if idle(s, r):
             continue
-        leader_noise = of_leader(s, s.noise, r)
-        balance = vector(0.0)
-        best, rival = vector(-np.inf), vector(0.0)
+        leader = s.leader[r]
+        balance, leader_noise = vector(0.0), vector(0.0)
         for i in range(s.k):
-            leads = s.leader[r] == i
             weight = s.n[i, r] * s.n[i, r] * s.precision[i, r]
-            balance += np.where(leads, weight, -weight)
-            distance = separation(gap(s.top[r], s.mean[i, r]), s.noise[i, r], leader_noise)
-            best, rival = keep_best(best, rival, np.where(leads, -np.inf, -distance), i)
-        s.choice[r] = np.where(balance < 0.0, s.leader[r], rival)
+            balance += np.where(leader == i, weight, -weight)
+            leader_noise = np.where(leader == i, s.noise[i, r], leader_noise)
+        least, rival = vector(np.inf), vector(0.0)
+        for i in range(s.k):
+            distance = separation(s.top[r] - s.mean[i, r], s.noise[i, r], leader_noise)
+            least, rival = keep_least(least, rival, np.where(leader == i, np.inf, distance), i)
+        s.choice[r] = np.where(balance < 0.0, leader, rival)

@@ -14,11 +14,11 @@ from ocba.policies.ocba1 import beta_of, estimate_beta
 
 @kernel
 def choose(s: State, rng: np.random.Generator) -> None:
+    estimate_beta(s)
     for r in s.spans:
         if idle(s, r):
             continue
-        own, _ = estimate_beta(s, r)
         best, choice = vector(-np.inf), vector(0.0)
         for i in range(s.k):
-            best, choice = keep_best(best, choice, beta_of(s, i, r, own) / s.n[i, r], i)
+            best, choice = keep_best(best, choice, beta_of(s, i, r) / s.n[i, r], i)
         s.choice[r] = choice
