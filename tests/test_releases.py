@@ -105,7 +105,7 @@ def test_a_stored_result_opens(release, key):
 
 
 @each("tables")
-@pytest.mark.filterwarnings("ignore:.*is read as a design")
+@pytest.mark.filterwarnings("ignore:.*read as a design")
 def test_a_stored_table_gives_the_same_designs(release, key):
     expected = ocba.Problem(**recorded(release, "tables")[key])
     assert ocba.Problem.from_csv(release / f"designs-{key}.csv") == expected

@@ -41,6 +41,8 @@ HEADERS = [
     "design,mean_wait,sd",
     "design,avg_wait_mean,avg_wait_std",
     "design,error_mean,error_sd",
+    "design,mean_error,sd_error",
+    "var,mean,sd",
     "design,wait_Mean,wait_StdDev",
     "design,Average of wait,StdDev of wait",
     "design,Average of wait,StdDevp of wait",
@@ -140,6 +142,11 @@ def test_two_header_rows_without_the_index(read):
         (",servers,n,mean,std / 0,2,30,12,3 / 1,4,31,10.5,2.5", ("2", "4")),
         ("s,S,mean,sd / 20,40,1,1 / 20,60,2,1 / 40,60,4,1", ("20, 40", "20, 60", "40, 60")),
         ("rule,load,mean,sd / a,low,1,1 / ,high,2,1 / b,low,4,1", ("a, low", "a, high", "b, low")),
+        ("n_servers,mean,std / 2,12,3 / 3,10.5,2.5", ("2", "3")),
+        ("Level,Number,Mean,Std Dev / 2,10,12,3 / 4,12,10.5,2.5", ("2", "4")),
+        ("x,y,mean,std / 1,5,1,1 / 1,9,2,1 / 2,5,4,1", ("1, 5", "1, 9", "2, 5")),
+        ("Rep,2,4 / 1,9,8 / 2,15,NA / Mean,12,8 / SD,4,1", ("2", "4")),
+        ("name,mean,sd / All (a),1,1 / All (b),2,1 / Half,1.5,1", ("All (a)", "All (b)", "Half")),
         ("name,mean,sd / All-in,1,1 / Max servers,2,1 / Total recall,3,1", None),
     ],
 )
@@ -178,6 +185,17 @@ WITH_MORE = {
     "pandas margins": RAW.pivot_table("wait", "design", aggfunc=["mean", "std"], margins=True)
     .to_csv()
     .strip(),
+    "tabular pivot": "Type,Machine,Average of wait,StdDev of wait2 / Manual,base,12,3"
+    " / ,extra,10.5,2.5 / Manual Total,,11,3 / Grand Total,,11,3",
+    "total under the row numbers": "No,Design,Mean,SD / 1,base,12,3 / 2,extra,10.5,2.5"
+    " / Total,,22.5,5.5 / Average,-,11.25,2.75",
+    "a heading like a statistic's": f"Size,mean,sd / {ROWS} / Grand Total,11,3",
+    "rollup": f"scenario,mean,sd / {ROWS} / NA,11.25,2.6",
+    "a count that adds up": "policy,n,mean,sd / All policies,20,11.25,2.6 / base,10,12,3"
+    " / extra,10,10.5,2.5",
+    "SAS t test": f"scenario,Mean,Std Dev / {ROWS} / Diff (1-2),1.5,2.8",
+    "Minitab footnote": f"Factor,Mean,StDev / {ROWS} / Pooled StDev = 2.77",
+    "described with its index": WIDE.reset_index().describe().to_csv().strip(),
     "remark": f"design,mean,sd / {ROWS} /  / Waits are in minutes",
     "a second measure": "design,mean,sd,mean_cost,sd_cost / base,12,3,7,1 / extra,10.5,2.5,8,1",
 }
@@ -191,9 +209,41 @@ def test_what_is_no_design_is_left_out_with_a_warning(read, program):
 
 def test_subtotals_are_left_out(read):
     text = "rule,load,mean,sd / a,low,1,1 / ,high,2,1 / a Total,,1.5,1 / b,low,4,1 / ,high,6,1"
-    with pytest.warns(UserWarning, match="row 4, 'a Total'"):
+    with pytest.warns(UserWarning, match="row 4: 'a Total'"):
         problem = read(lines(f"{text} / ,Total,5,1 / Grand Total,,3.25,2"))
     assert problem.names == ("a, low", "a, high", "b, low", "b, high")
+
+
+CELLS = "A,x,1.5,1 / A,y,2.5,1 / B,x,4.5,1 / B,y,6.5,1"
+
+
+@pytest.mark.parametrize(
+    "margins",
+    [
+        "A,Total,2.1,1 / B,Total,5.4,1 / Total,x,3.1,2 / ,y,4.4,2 / ,Total,3.7,2",
+        "All,x,3.0,2 / All,y,4.5,2 / A,All,2.0,1",
+        "A,,2.0,1 / B,,5.5,1 / ,,3.75,2",
+        "Total,-,3.75,2",
+    ],
+)
+def test_the_margins_of_two_factors_are_left_out(read, margins):
+    with pytest.warns(UserWarning, match="left out"):
+        problem = read(lines(f"layout,rule,mean,sd / {CELLS} / {margins}"))
+    assert problem.names == ("A, x", "A, y", "B, x", "B, y")
+
+
+@pytest.mark.parametrize(
+    ("text", "designs", "note"),
+    [
+        ("name,mean,std / Own,12.1,3 / Fast,9.3,3 / Pooled,10.8,2", 3, "'Pooled' is read as a"),
+        ("Row Labels,mean,sd / A,2,1 / x,1,1 / y,3,1 / B,5,1 / x,4,1 / y,6,1", 6, "subtotal.*'x'"),
+        (f"name,Mean (s),SD (ms) / {ROWS}", 2, "taken to be in one unit"),
+        (f"name,Mean,%SD / {ROWS}", 2, "taken to be in one unit"),
+    ],
+)
+def test_what_may_be_misread_brings_a_warning(read, text, designs, note):
+    with pytest.warns(UserWarning, match=note):
+        assert read(lines(text)).k == designs
 
 
 @pytest.mark.parametrize(
@@ -238,6 +288,10 @@ def test_a_standard_error_is_no_spread(read, error):
         (f",mean,sd / first,, / {ROWS}", "row 2: the mean is missing"),
         ("design,mean,sd / a,1,5,2 / b,2,5,3", "row 2: more cells than the header"),
         (",base,extra / mean,12,10.5 / std,3,0", "column 3: the std must be positive"),
+        ("d,mu,mean_wait,sd / a,1,12,3 / b,2,10,2", "any of 'mu', 'mean_wait' could be the mean"),
+        (f"design,Mean,Std dev of sample mean / {ROWS}", "is a standard error"),
+        ("d,rep,seed,mean,sd / a,1,7,1,1 / a,2,8,2,1 / b,1,7,4,1", "'rep' gives each design"),
+        ("d,_STAT_,y / a,MEAN,1 / a,STD,1 / b,MEAN,2 / b,STD,1", "must be side by side"),
         (f"design,wait,sd / {ROWS}", "no header found.*'design', 'wait', 'sd'"),
     ],
 )

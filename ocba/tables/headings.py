@@ -15,14 +15,18 @@ _NAMES = {  # the longer of two names that start alike comes first
 }
 _AT_START = {role: re.compile(rf"(?:{name})(?: of)?(?: (.+))?") for role, name in _NAMES.items()}
 _AT_END = {role: re.compile(rf"(.+?) (?:{name})") for role, name in _NAMES.items()}
-_ERROR = re.compile(r"\b(s ?e ?m?|(standard|std|st) ?err(or)?s?|std ?mean|stdm)\b")
-_OF_MEAN = re.compile(r"((of )?(the )?(means?|average|avg)|sem?|err(or)?)")
+_ERROR = re.compile(r"\b(s ?e ?m?|semean|(standard|std|st) ?err(or)?s?|std ?mean|stdm)\b")
+_OF_MEAN = re.compile(r"(of )?(the )?(sample )?(means?|average|avg|x ?bar)")
 _OTHER = re.compile(
     r"\b(tr|trim|trimmed|geo|geom|geometric|harmonic|pooled|grand|coef|coeff|coefficient|cv|rel"
     r"|relative|square|sq|difference|diff|ci|clm?|confidence|lower|upper|equal)\b"
 )
 _UNIT = re.compile(r" [(\[].*|\[.*")
-_COUNT = re.compile(r"n|n obs|nobs|freq|size|reps|replications|runs|observations")
+_COUNT = re.compile(r"n|n ?obs|freq|number|samples|reps|replications|observations|count\b.*")
+_DESCRIPTIVE = re.compile(
+    r"(sum|min|minimum|max|maximum|median)( of .*)?|(n )?(missing|miss|valid)|q \d|vars|type"
+)
+_GREEK = ("mu", "μ", "sigma", "σ")
 _MENTION = re.compile("|".join(_NAMES.values()) + "|µ", re.IGNORECASE)
 
 
@@ -39,12 +43,17 @@ def is_error(heading: str) -> bool:
     text = words(heading)
     spreads = (_AT_START[role].fullmatch(text) for role in ("std", "variance"))
     of_mean = any(found and _OF_MEAN.fullmatch(found[1] or "") for found in spreads)
-    return of_mean or bool(_ERROR.search(text))
+    return of_mean or heading.casefold() in ("mean_sd", "mean_std") or bool(_ERROR.search(text))
 
 
 def is_count(heading: str) -> bool:
-    text = words(heading)
-    return bool(_COUNT.fullmatch(text) or re.search(r"^(count|n)\b|\b(count|n)$", text))
+    return bool(_COUNT.fullmatch(words(heading)) or heading.endswith(("_N", ".n")))
+
+
+def is_statistic(heading: str) -> bool:
+    """Whether the numbers under a heading describe the outputs, and so are no labels."""
+    is_descriptive = _DESCRIPTIVE.fullmatch(words(heading)) and heading != "type"
+    return bool(meanings(heading) or is_descriptive) or is_error(heading) or is_count(heading)
 
 
 @lru_cache(maxsize=4096)
@@ -73,8 +82,8 @@ def could_be_header(cells: Sequence[str]) -> bool:
     return bool(means and spreads) and sum(map(bool, named)) > 1
 
 
-def statistics(headings: Sequence[str]) -> tuple[dict[str, int], list[str]]:
-    """The columns of one measure's mean and std or variance, and the other measures' names."""
+def statistics(headings: Sequence[str], notes: list[str]) -> dict[str, int]:
+    """The columns of one measure's mean, and of its std, its variance or both."""
     measures: dict[str, dict[str, list[int]]] = {}
     for column, heading in enumerate(headings):
         for role, measure in meanings(heading).items():
@@ -82,26 +91,49 @@ def statistics(headings: Sequence[str]) -> tuple[dict[str, int], list[str]]:
     whole = [name for name, roles in measures.items() if "mean" in roles and len(roles) > 1]
     if "" in whole or len(whole) == 1:
         chosen = "" if "" in whole else whole[0]
-        roles, others = measures[chosen], [name for name in whole if name != chosen]
+        roles = measures[chosen]
+        if others := [name for name in whole if name != chosen]:
+            notes.append(f"the columns for {quoted(others)} are left out")
     elif whole:
         raise ValueError(f"there is more than one measure ({quoted(whole)}); keep one's columns")
     else:
-        roles, others = _unequal_pair(measures, headings), []
+        roles = _unequal_pair(measures, headings)
     for role, columns in roles.items():
         if len(columns) > 1:
             listed = " and ".join(str(column + 1) for column in columns[:6])
             raise ValueError(f"there is more than one {role} column ({listed}); keep one")
-    return {role: columns[0] for role, columns in roles.items()}, others
+    chosen_columns = {role: columns[0] for role, columns in roles.items()}
+    _question(chosen_columns, headings, notes)
+    return chosen_columns
+
+
+def _question(columns: dict[str, int], headings: Sequence[str], notes: list[str]) -> None:
+    """Doubt a pair whose units differ, or of which one may be a parameter such as mu."""
+    used = [headings[column] for column in columns.values()]
+    units = {"".join(_UNIT.findall(heading)).casefold() for heading in used} - {""}
+    if len(units) > 1 or ("%" in "".join(used) and "%" not in headings[columns["mean"]]):
+        notes.append(f"{quoted(used)} are taken to be in one unit")
+    greek = [role for role, column in columns.items() if words(headings[column]) in _GREEK]
+    for role in greek if len(greek) < len(columns) else ():
+        if len(rivals := [heading for heading in headings if role in meanings(heading)]) > 1:
+            raise ValueError(f"any of {quoted(rivals)} could be the {role}; keep one")
 
 
 def _unequal_pair(
     measures: dict[str, dict[str, list[int]]], headings: Sequence[str]
 ) -> dict[str, list[int]]:
     """Pair "mean wait" with a bare "sd", or the reverse, if nothing else could be meant."""
+    for measure, roles in measures.items():  # Excel numbers a field that is used twice
+        twin = measures.get(f"{measure} 2", {})
+        if "mean" in roles | twin and len(roles) == len(twin) == 1 and len(roles | twin) == 2:
+            return roles | twin
     named = [roles for measure, roles in measures.items() if measure and not _OTHER.search(measure)]
     bare = measures.get("", {})
     fitting = [roles for roles in named if ("mean" in roles) != ("mean" in bare)]
     if bare and len(fitting) == 1:
         return fitting[0] | bare
     listed = quoted([heading for heading in headings if meanings(heading) or is_error(heading)])
-    raise ValueError(f"of {listed}, no mean and spread clearly belong together; name them mean,std")
+    raise ValueError(
+        f"of {listed}, no mean and spread clearly belong together; "
+        "name them mean,std, unless the spread is that of a mean, which is a standard error"
+    )

@@ -22,7 +22,10 @@ def explain(text: str, file: str) -> str:
         for at, row in enumerate(top[:10]):
             headings = [row.at(column) for column in range(min(len(row.cells), _COLUMNS))]
             rows = top[at + 1 :]
-            if errors := [heading for heading in headings if is_error(heading)]:
+            errors = [heading for heading in headings if is_error(heading)]
+            if any(meanings(heading).keys() - {"mean"} for heading in headings):
+                return f"{_NO_HEADER}; {row.place} has {quoted(headings)}"
+            if errors and delimiter != " ":
                 return _only_errors(row, errors)
             is_header = sum(map(bool, headings)) > 1 and not any(map(is_number, headings))
             if is_header and rows and all(len(each.cells) == len(row.cells) for each in rows):
@@ -54,7 +57,7 @@ def _without_spread(
     if header.number > 1:
         options += f", skiprows={header.number - 1}"
     read = f"pd.read_csv({file!r}{options})"
-    if label and outputs:
+    if label and outputs and len(rows) > 2:
         summary = f"{read}.groupby({label!r})[{outputs[-1]!r}].agg(['mean', 'std'])"
     elif len(outputs) == len(columns) > 1 and not any(map(meanings, outputs)):
         summary = f"{read}[{outputs!r}].agg(['mean', 'std']).T"

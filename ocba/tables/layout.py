@@ -26,6 +26,9 @@ class Table:
     rows: list[Row]
     delimiter: str
 
+    def column(self, at: int) -> list[str]:
+        return [row.at(at) for row in self.rows]
+
 
 def candidates(text: str) -> Iterator[tuple[str, list[Row], Iterator[Row]]]:
     """For each way to split the text: the delimiter, the first rows and the rest."""
@@ -63,7 +66,10 @@ def find_table(text: str) -> Table | None:
 def _lines_up(table: Table) -> bool:
     """Spaces are delimiters only if every row is as wide as the header, and no heading is cut."""
     is_cut = any(_FRAGMENT.fullmatch(words(heading)) for heading in table.headings[1:])
-    return not is_cut and all(len(row.cells) == len(table.headings) for row in table.rows)
+    is_csv = any("," in heading for heading in table.headings)
+    return not (is_cut or is_csv) and all(
+        len(row.cells) == len(table.headings) for row in table.rows
+    )
 
 
 def _cells(row: Row) -> list[str]:
@@ -148,13 +154,15 @@ def _sideways(top: list[Row], delimiter: str) -> Table | None:
 
 
 def _row_of_names(above: list[Row], columns: range) -> Row:
-    """The nearest row whose cells differ from each other. Text comes before numbers."""
-    found = []
+    """Of the rows whose cells differ from each other, the nearest with no number, or the first."""
+    found = Row(0, [])
     for row in reversed(above):
         cells = [cell for cell in map(row.at, columns[:_COLUMNS]) if cell]
         if cells and len(set(cells)) == len(cells):
-            found.append((all(map(is_number, cells)), row))
-    return min(found, key=lambda pair: pair[0])[1] if found else Row(0, [])
+            if not any(map(is_number, cells)):
+                return row
+            found = row
+    return found
 
 
 def _is_statistic(label: str) -> bool:

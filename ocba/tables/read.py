@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -17,7 +18,8 @@ from ocba.tables.text import Row, quoted, read_text
 
 Columns = dict[str, int]  # of the mean, and of the std, the variance or both
 Designs = tuple[list[float], list[float], list[str] | None]
-_FOOTNOTE = re.compile(r"valid n\b.*|blank|(note|source)s?\b.*")
+_NO_DESIGN = re.compile(r"valid n\b.*|blank|unnamed \d+")
+_REMARK = re.compile(r".*[=:].*|\S+ \S+ \S+.*")
 
 
 def read_designs(path: str | PathLike[str], encoding: str | None) -> Designs:
@@ -32,33 +34,41 @@ def read_designs(path: str | PathLike[str], encoding: str | None) -> Designs:
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
     if notes:
-        warnings.warn(f"{file.name}: {'; '.join(notes[:10])}", stacklevel=3)
+        more = [f"and {len(notes) - 10} more"] if len(notes) > 10 else []
+        warnings.warn(f"{file.name}: {'; '.join(notes[:10] + more)}", stacklevel=3)
     return designs
 
 
 def _designs(table: Table, notes: list[str]) -> Designs:
-    try:
-        columns, other_measures = headings.statistics(table.headings)
-    except ValueError as error:
-        raise ValueError(f"{table.header.place}: {error}") from None
-    if other_measures:
-        notes.append(f"the columns for {quoted(other_measures)} are left out")
+    columns = _columns(table, notes)
     table = replace(table, rows=_body(table, columns, notes))
-    cells = [row.at(column) for row in table.rows for column in columns.values()]
+    cells = [cell for column in columns.values() for cell in table.column(column)]
     mark = decimal_mark(cells, table.delimiter)
-    label_columns = labels.label_columns(table, min(columns.values()))
-    names = labels.labels(table, label_columns)
+    table = _without_summaries(table, columns, mark, notes)
+    if len(table.rows) < 2:
+        raise ValueError(f"at least two designs are needed, found {len(table.rows)}")
+    means = [float(_read(row, columns, "mean", mark)) for row in table.rows]
+    stds = [_std(row, columns, mark) for row in table.rows]
 
-    found = list(_entries(table, columns, names, mark))
-    left_out = summaries.find_summaries(found, notes)
-    notes += [_left_out(table.rows[at], names[at]) for at in sorted(left_out)]
-    kept = [at for at in range(len(found)) if at not in left_out]
-    if len(kept) < 2:
-        raise ValueError(f"at least two designs are needed, found {len(kept)}")
-    means = [float(found[at].mean) for at in kept]
-    stds = [_std(table.rows[at], columns, mark) for at in kept]
-    numbered = [names[at] or str(number) for number, at in enumerate(kept, 1)]
-    return means, stds, numbered if label_columns else None
+    name_columns = labels.name_columns(table, min(columns.values()))
+    if not name_columns:
+        return means, stds, None
+    names = [name or str(at) for at, name in enumerate(labels.names(table, name_columns), 1)]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        notes.append(f"several rows are named {quoted(repeated)}, and each is read as a design")
+    return means, stds, names
+
+
+def _columns(table: Table, notes: list[str]) -> Columns:
+    try:
+        columns = headings.statistics(table.headings, notes)
+    except ValueError as error:
+        stacked = table.header.kind == "column" and "column (" in str(error)
+        advice = "the statistics of each design must be side by side, in one row or one column"
+        raise ValueError(f"{table.header.place}: {advice if stacked else error}") from None
+    if len(columns) == 3 and not any(map(is_number, table.column(columns["variance"]))):
+        del columns["variance"]  # "var" was short for variable
+    return columns
 
 
 def _body(table: Table, columns: Columns, notes: list[str]) -> list[Row]:
@@ -70,13 +80,16 @@ def _body(table: Table, columns: Columns, notes: list[str]) -> list[Row]:
         has_numbers = any(is_number(row.at(column)) for column in columns.values())
         if not has_numbers and headings.could_be_header(row.cells):
             raise ValueError(f"{row.place}: a second table starts here; keep one of them")
+        is_index = row.kind == "column" and labels.REPLICATIONS.fullmatch(headings.words(label))
+        is_frame = _NO_DESIGN.fullmatch(headings.words(label)) or summaries.sounds_like_summary(
+            label
+        )
+        if is_index or (is_frame and (not has_mean or label.startswith("Unnamed"))):
+            notes.append(f"{row.place}: {label[:40]!r} is not a design and is left out")
+            continue
         if not has_numbers and body and _starts_other_matter(table, at, columns):
             notes.append(f"{row.place}, {label[:40]!r}, and all below it are left out")
             break
-        is_footnote = _FOOTNOTE.fullmatch(headings.words(label))
-        if not has_mean and (is_footnote or summaries.sounds_like_summary(label)):
-            notes.append(_left_out(row, label))
-            continue
         if len(body) == MAX_DESIGNS:
             raise ValueError(f"{row.place}: over the limit of {MAX_DESIGNS:,} designs")
         if "".join(row.cells[len(table.headings) :]).strip():
@@ -89,11 +102,13 @@ def _body(table: Table, columns: Columns, notes: list[str]) -> list[Row]:
 
 
 def _starts_other_matter(table: Table, at: int, columns: Columns) -> bool:
-    """Whether a row is a lone title or remark after a gap, with no more designs right below."""
+    """Whether a row is a lone title or remark, with no more designs right below."""
     row, following = table.rows[at], table.rows[at + 1 : at + 2]
+    texts = [cell for cell in row.cells if cell.strip()]
     after_gap = row.number > table.rows[at - 1].number + 1
-    alone = sum(bool(cell.strip()) for cell in row.cells) == 1
-    if not (after_gap and alone) or any(is_number(r.at(columns["mean"])) for r in following):
+    if len(texts) > 1 or not (after_gap or _REMARK.fullmatch(texts[0][:200])):
+        return False
+    if any(is_number(later.at(columns["mean"])) for later in following):
         return False
     for later in table.rows[at : at + 100]:
         if headings.could_be_header(later.cells):
@@ -101,18 +116,39 @@ def _starts_other_matter(table: Table, at: int, columns: Columns) -> bool:
     return True
 
 
-def _left_out(row: Row, label: str) -> str:
-    return f"{row.place}, {label[:40]!r}, is not a design and is left out"
+def _without_summaries(table: Table, columns: Columns, mark: str | None, notes: list[str]) -> Table:
+    if "_TYPE_" in table.headings:  # SAS gives the highest type to the rows that are not margins
+        types = [_roughly(cell) for cell in table.column(table.headings.index("_TYPE_"))]
+        margins = {at for at, kind in enumerate(types) if kind < max(types)}
+        table = _without(table, margins, list(_entries(table, columns, mark)), notes)
+    entries = list(_entries(table, columns, mark))
+    if table.headings[0] == "Row Labels" and summaries.heads_a_group(entries):
+        notes.append(f"{entries[0]} is read as a design, but may be the subtotal of a group")
+    return _without(table, summaries.find_summaries(entries, notes), entries, notes)
 
 
-def _entries(
-    table: Table, columns: Columns, names: list[str], mark: str | None
-) -> Iterator[summaries.Entry]:
+def _without(
+    table: Table, rows: set[int], entries: list[summaries.Entry], notes: list[str]
+) -> Table:
+    notes += [f"{entries[at]} is not a design and is left out" for at in sorted(rows)]
+    return replace(table, rows=[row for at, row in enumerate(table.rows) if at not in rows])
+
+
+def _entries(table: Table, columns: Columns, mark: str | None) -> Iterator[summaries.Entry]:
+    first = min(columns.values())
+    keys = labels.keys_of(
+        table, labels.key_columns(table, first) or labels.name_columns(table, first)
+    )
     counts = [at for at, heading in enumerate(table.headings) if headings.is_count(heading)]
     spread = columns.get("std", columns.get("variance", 0))
-    for row, name in zip(table.rows, names, strict=True):
-        mean, count = _read(row, columns, "mean", mark), row.at(counts[0]) if counts else ""
-        yield summaries.Entry(row.place, name, mean, _roughly(row.at(spread)), _roughly(count))
+    for row, key in zip(table.rows, keys, strict=True):
+        yield summaries.Entry(
+            place=row.place,
+            key=key,
+            mean=_read(row, columns, "mean", mark),
+            spread=_roughly(row.at(spread)),
+            samples=_roughly(row.at(counts[0])) if counts else math.nan,
+        )
 
 
 def _roughly(cell: str) -> float:

@@ -13,90 +13,114 @@ from ocba._checks import Floats
 from ocba.tables.headings import words
 
 _TOTALS = (
-    r"(grand|sub)?totals?|sum|summary|all|overall|combined|pooled|aggregated?|margins?|everything"
-    r"|gesamt(ergebnis|summe)?|insgesamt|summe|totale|totaal|eindtotaal|итого|всего|合計|合计|总计"
+    r"(grand|sub)?totals?|sum|summary|all|overall|margins?|gesamt(ergebnis|summe)?|insgesamt"
+    r"|summe|totale|totaal|eindtotaal|итого|всего|合計|合计|总计"
 )
 _AVERAGES = r"mean|average|avg|mittelwert|durchschnitt|moyenne|promedio"
-_STATISTICS = r"median|min|minimum|max|maximum|count|std|sd|st ?dev|std ?dev|variance"
-_FILLERS = r"grand|sub|weighted|of|the|across|général|general|\w*(design|scenario|group|row|case)s?"
-_WORD = rf"({_TOTALS}|{_AVERAGES}|{_STATISTICS})"
-_ONLY_SUMMARY = re.compile(rf"(({_FILLERS}) )*{_WORD}( ({_WORD}|{_FILLERS}))*")
-_CERTAIN = re.compile(r"(grand|sub) ?totals?|total (général|general)|gesamtergebnis|eindtotaal")
-_MOST_SUSPECTS = 200
 _OF_MEANS: dict[str, Callable[[Floats], Any]] = {  # by the word that a label must hold
     r"min|minimum": np.min,
     r"max|maximum": np.max,
     r"median": np.median,
     r"count": len,
-    r"std|sd|st ?dev": partial(np.std, ddof=1),
+    r"std|sd|st ?dev|std ?dev": partial(np.std, ddof=1),
     r"variance": partial(np.var, ddof=1),
 }
+_WORD = f"({'|'.join([_TOTALS, _AVERAGES, *_OF_MEANS])})"
+_FILLER = r"grand|sub|weighted|of|the|général|general|n|\d+|\w*(design|scenario|group|row|case)s?"
+_PLAIN = re.compile(rf"(({_FILLER}) )*{_WORD}( ({_WORD}|{_FILLER}))*")
+_HINT = re.compile(rf"\b({_TOTALS}|{_AVERAGES}|pooled|combined|aggregated?|everything)\b")
+_CERTAIN = re.compile(r"(grand|sub) ?totals?\b.*|total g[eé]n[eé]ral|gesamtergebnis|diff 1 2")
+_BLANK = ("", "na", "nan", "null")
+_MOST_SUSPECTS = 500
 
 
 class Entry(NamedTuple):
     """A row of the table. Its spread and number of samples are NaN where the table gives none."""
 
     place: str
-    name: str
+    key: tuple[str, ...]  # its labels, the outermost first
     mean: Decimal
     spread: float
     samples: float
 
+    @property
+    def words(self) -> str:
+        return " ".join(map(words, self.key)).strip()
 
-def sounds_like_summary(name: str) -> bool:
-    """Whether a label, or its last part, is nothing but words such as "Grand Total"."""
-    return bool(_ONLY_SUMMARY.fullmatch(_bare(name)))
+    def __str__(self) -> str:
+        label = ", ".join(filter(None, self.key))[:40]
+        return f"{self.place}: {label!r}" if label else f"{self.place}, which has no label,"
+
+
+def sounds_like_summary(label: str) -> bool:
+    """Whether a label is nothing but words such as "Grand Total"."""
+    return bool(_PLAIN.fullmatch(words(label)))
 
 
 def find_summaries(rows: Sequence[Entry], notes: list[str]) -> set[int]:
     """The rows to leave out. A row that may be either is refused, or is kept with a note."""
-    groups = {row.name.rpartition(", ")[0] for row in rows} - {""}
-    summaries = {at for at, row in enumerate(rows) if _is_certain(row.name, groups)}
-    one_unlabelled = sum(not row.name for row in rows) == 1
-    suspects = {
-        at
-        for at, row in enumerate(rows)
-        if sounds_like_summary(row.name) or (one_unlabelled and not row.name)
-    }
-    designs = sorted(set(range(len(rows))) - suspects - summaries)
-    others = [rows[at] for at in designs]
-    if len(suspects - summaries) > _MOST_SUSPECTS:
+    summaries = {at for at, row in enumerate(rows) if _is_certain(row)}
+    plain = {at for at, row in enumerate(rows) if any(map(sounds_like_summary, row.key))}
+    blank = {at for at, row in enumerate(rows) if row.key and words(row.key[-1]) in _BLANK}
+    hinted = {at for at, row in enumerate(rows) if _HINT.search(row.words)}
+    suspects = plain | summaries
+    for doubtful in (blank, hinted):  # unless that is just how the designs are named
+        if len(doubtful - suspects) <= min(len(rows) / 2, _MOST_SUSPECTS):
+            suspects |= doubtful
+    if len(suspects - summaries) > 3 * _MOST_SUSPECTS:
         raise ValueError(f"{len(suspects):,} rows are labelled as summaries; delete or rename them")
+    designs = [at for at in range(len(rows)) if at not in suspects]
+    others = [rows[at] for at in designs]
+
     for at in sorted(suspects - summaries):
         row = rows[at]
-        # Between two designs, "Average" is more likely the name of a third.
-        is_level = bool(designs) and designs[0] < at < designs[-1] and not _holds(row, _TOTALS)
-        if len(others) > 1 and not is_level and _sums_up(row, others):
+        peers = _peers(row, others)
+        # Between two designs, "Average" or "All" is more likely the name of a third.
+        between = len(peers) == len(others) > 0 and designs[0] < at < designs[-1]
+        could_be = len(peers) > 1 and (not between or _holds(row, "totals?"))
+        counts_add = row.samples == sum(peer.samples for peer in peers)
+        if could_be and _sums_up(row, peers) and (at in plain | blank or counts_add):
             summaries.add(at)
-        elif len(others) > 1 and not is_level and _could_sum_up(row, others):
+        elif could_be and at in plain and _could_sum_up(row, peers):
             raise ValueError(
-                f"{_named(row)} looks like a summary of the other rows; "
+                f"{row} looks like a summary of the other rows; "
                 "delete the row, or rename it if it is a design"
             )
-        else:
-            notes.append(f"{_named(row)} is read as a design; delete it if it is a summary")
-    if len(others) > 2 and _is_unnamed_summary(others[-1], others[:-1]):
-        notes.append(f"{_named(others[-1])} is read as a design, but seems to sum up the others")
+        elif at in plain | blank or (len(peers) > 1 and _is_in_reach(row, peers)):
+            notes.append(f"{row} is read as a design; delete it if it is a summary")
+    if len(others) > 2 and _adds_up_twice(others[-1], others[:-1]):
+        notes.append(f"{others[-1]} is read as a design, but seems to sum up the others")
     return summaries
 
 
-def _bare(name: str) -> str:
-    last = name.rpartition(", ")[2]
-    return words(re.sub(r"(?<=\w) ?\(.*", "", last))
+def heads_a_group(rows: Sequence[Entry]) -> bool:
+    """Whether the first row is the average of the next few, as in a compact pivot table."""
+    return any(_sums_up(rows[0], rows[1:end]) for end in range(3, min(len(rows) - 1, 100)))
 
 
 def _holds(row: Entry, pattern: str) -> bool:
-    return bool(re.search(rf"\b({pattern})\b", _bare(row.name)))
+    return bool(re.search(rf"\b({pattern})\b", row.words))
 
 
-def _named(row: Entry) -> str:
-    return f"{row.place}: {row.name[:40]!r}" if row.name else f"{row.place}, which has no label,"
+def _is_certain(row: Entry) -> bool:
+    """A grand total, or the total of a group in a table with several levels of labels."""
+    labels = [words(label) for label in row.key]
+    if len(labels) > 1 and ("total" in labels or (labels[0].endswith(" total") and not labels[-1])):
+        return len(set(labels) - {"total", ""}) > 0 or labels.count("total") > 1
+    return any(map(_CERTAIN.fullmatch, labels))
 
 
-def _is_certain(name: str, groups: set[str]) -> bool:
-    """A grand total, or the total of a group of rows that share an outer label."""
-    subtotal = re.fullmatch(r"(.+?),? total", name, re.IGNORECASE)
-    return bool(_CERTAIN.fullmatch(_bare(name)) or (subtotal and subtotal[1] in groups))
+def _peers(row: Entry, designs: list[Entry]) -> list[Entry]:
+    """The rows that this one would sum up: those that share its ordinary labels, or else all."""
+    shared = [
+        (level, label)
+        for level, label in enumerate(row.key)
+        if words(label) not in _BLANK and not sounds_like_summary(label)
+    ]
+    group = [each for each in designs if all(each.key[level] == label for level, label in shared)]
+    if len(group) > 1 and _sums_up(row, designs) and not _sums_up(row, group):
+        return designs  # a grand total with no label of its own
+    return group if len(group) > 1 else designs
 
 
 def _sums_up(row: Entry, others: Sequence[Entry]) -> bool:
@@ -117,22 +141,24 @@ def _shows(row: Entry, value: float, error: float) -> bool:
 
 
 def _rounding(value: Decimal) -> float:
-    """Half of the last decimal place. A whole number is taken as exact."""
-    exponent = int(value.as_tuple().exponent)
-    return 10.0**exponent / 2 if exponent < 0 else 0.0
+    """Half of the last decimal place. A small whole number is taken as exact."""
+    exponent = min(int(value.as_tuple().exponent), 0)
+    return 10.0**exponent / 2 if exponent < 0 or abs(value) >= 100 else 0.0
 
 
 def _could_sum_up(row: Entry, others: Sequence[Entry]) -> bool:
+    return _holds(row, f"{_TOTALS}|{_AVERAGES}") and _is_in_reach(row, others)
+
+
+def _is_in_reach(row: Entry, others: Sequence[Entry]) -> bool:
     """An average with unknown weights lies among the others, and a rough sum near theirs."""
     mean, means = float(row.mean), [float(other.mean) for other in others]
-    plausible = min(means) <= mean <= max(means) or math.isclose(mean, sum(means), rel_tol=0.05)
-    return plausible and _holds(row, f"{_TOTALS}|{_AVERAGES}")
+    return min(means) <= mean <= max(means) or math.isclose(mean, sum(means), rel_tol=0.05)
 
 
-def _is_unnamed_summary(row: Entry, others: Sequence[Entry]) -> bool:
+def _adds_up_twice(row: Entry, others: Sequence[Entry]) -> bool:
     """Under a label that we do not know, more than the mean must add up."""
-    has_decimals = any(other.mean % 1 for other in others if abs(other.mean) < 1e15)
+    has_decimals = any(float(other.mean) % 1 for other in others)
     spreads_add = has_decimals and math.isclose(row.spread, sum(o.spread for o in others))
     counts_add = row.samples == sum(other.samples for other in others)
-    hinted = _holds(row, _WORD) and not any(_holds(other, _WORD) for other in others)
-    return (spreads_add or counts_add or hinted) and _sums_up(row, others)
+    return (spreads_add or counts_add) and _sums_up(row, others)
