@@ -4,14 +4,14 @@ import contextlib
 from pathlib import Path
 
 SHARE = 0.8  # of the free memory; the rest is for threads, compiled code and the caller
-_ALWAYS_FITS = 100e6
+SMALL = 100e6  # bytes that are taken to fit anywhere
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def require(needs: dict[str, float]) -> None:
     """`needs` maps each remedy, such as "lower replications", to the bytes that it bears on."""
     total = sum(needs.values())
-    if total > _ALWAYS_FITS and total > (limit := SHARE * free()):
+    if total > SMALL and total > (limit := SHARE * free()):
         remedy = max(needs, key=needs.__getitem__)
         raise ValueError(
             f"this job needs about {_gigabytes(total)} of memory, over the limit of "

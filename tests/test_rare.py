@@ -8,8 +8,7 @@ import pytest
 from helpers import assert_within_error, refused
 
 import ocba
-from ocba.engines.rare import ladder as rare
-from ocba.engines.rare import mixture
+from ocba.engines.rare import ladder, mixture, paths
 
 pytestmark = pytest.mark.filterwarnings("error::ocba.UnreliableEstimateWarning")
 
@@ -113,7 +112,7 @@ def test_leaps_reach_huge_budgets():
 
 
 def test_leaps_give_up_on_leaders_that_tie(monkeypatch):
-    monkeypatch.setattr(mixture, "MOST_LEAPS", 4000)
+    monkeypatch.setattr(paths, "MOST_LEAPS", 4000)
     with pytest.warns(ocba.UnreliableEstimateWarning, match="at 1e.30 samples are missing"):
         result = ocba.rare_events(
             TIED_RIVALS, "ocba-2-um", [100, 1e30], replications=1000, method="leap"
@@ -131,7 +130,7 @@ def test_few_failures_bring_a_warning():
 
 def test_no_failure_gives_an_upper_bound(monkeypatch):
     true_world = mixture.Mixture(*np.zeros((2, 4, 1)), np.ones((4, 1)), np.ones(1))
-    monkeypatch.setattr(rare, "propose", lambda *_: (true_world, np.empty(0)))
+    monkeypatch.setattr(ladder, "propose", lambda *_: (true_world, np.empty(0)))
     with pytest.warns(ocba.UnreliableEstimateWarning):
         result = ocba.rare_events(ocba.Problem([0, 50], [1, 1]), "equal", 20, replications=1000)
     assert (result.pfs.mean[0], result.pfs.low[0], result.ess[0]) == (0, 0, 0)

@@ -14,7 +14,7 @@ from ocba.engines.world import TRACE, WORLD, World, new_trace
 from ocba.lanes.compiling import INTERPRETED, for_types
 from ocba.lanes.decide import OPTIONS, Options
 from ocba.lanes.normals import new_rng
-from ocba.lanes.state import RNG, RULE, STATE, new_state, state_bytes
+from ocba.lanes.state import RNG, RULE, STATE, State, new_state, state_bytes
 from ocba.policies import POLICIES, Policy, as_policy
 from ocba.problem import Problem, as_problem
 
@@ -136,13 +136,13 @@ class Block:
             policy.greedy, policy.batch, setup.increment, float(samples[-1]), setup.reserve
         )
         self._setup, self._rng = setup, rng
-        is_fast = policy.invariant and not INTERPRETED  # a user's rule may take any time
-        self._slice = max(1, 30_000_000 // self.state.mean.size) if is_fast else 20
+        self._slice = max(1, _slice_cells(policy) // self.state.mean.size)
 
-    def advance(self, steps: int) -> None:
-        """Take this many samples, or leaps, in each lane."""
+    def advance(self, steps: int, state: State | None = None, stragglers: int = 0) -> int:
+        """Take up to this many steps or leaps, in all lanes or in the first few, as in `state`."""
         engine, rule = _engine(self._setup.method), self._setup.policy.rule
-        engine(rule, self.state, self.world, self._options, self.trace, steps, self._rng)
+        options = self._options._replace(stragglers=stragglers)
+        return engine(rule, state or self.state, self.world, options, self.trace, steps, self._rng)
 
     def step(self) -> None:
         """Advance for a few hundredths of a second."""
@@ -159,6 +159,13 @@ class Block:
         clock = np.log if self._setup.method == "leap" else float
         slowest = self.state.total[: self.state.lanes].min()
         return min(clock(slowest) / clock(self._options.budget), 0.999)
+
+
+def _slice_cells(policy: Policy) -> int:
+    """Designs times samples between two looks at the clock. A user's rule may be slow."""
+    if INTERPRETED or not policy.compiled:
+        return 20_000
+    return 30_000_000 if policy.function is None else 1_000_000
 
 
 @cache

@@ -21,20 +21,20 @@ def advance(
     trace: Trace,
     steps: int,
     rng: np.random.Generator,
-) -> None:
-    """Take up to `steps` steps in every lane, and stop at the last checkpoint.
+) -> int:
+    """Take up to `steps` steps in every lane, and return how many came before the last checkpoint.
 
     A step runs to the end of its increment, or to a checkpoint inside it.
     """
     rng = borrow(rng)
-    for _ in range(steps):
+    for step in range(steps):
         total = s.total[0]
         if total == trace.samples[trace.reached[0]]:
             find_leader(s)
             for r in range(s.lanes):
                 record(s, trace, r)
             if trace.reached[0] == trace.samples.size:
-                return
+                return step
         size = 1.0
         if options.increment > 1 and not (options.batch and options.reserve > 0.0):
             left = options.increment - (total - s.initial) % options.increment
@@ -48,18 +48,21 @@ def advance(
         else:
             for r in range(s.lanes):
                 sample(s, w, int(s.choice[r]), r, size, False, rng)
+    return steps
 
 
 @inlined
 def _sample_once(s: State, w: World, greedy: bool, rng: np.random.Generator) -> None:
     normals = squares = s.spare
     fill_normals(rng, normals, s.lanes)
-    for r in range(s.lanes):
-        i = np.uint64(np.int64(s.choice[r]))  # unsigned, to spare a test for negative indices
-        squares[r] = observe(s, w, i, r, 1.0, normals[r])
-    if w.estimated:
+    if not w.estimated:
         for r in range(s.lanes):
-            add_squares(s, w, int(s.choice[r]), r, squares[r], greedy)
+            observe(s, w, int(s.choice[r]), r, 1.0, normals[r])
+        return
+    for r in range(s.lanes):
+        squares[r] = observe(s, w, int(s.choice[r]), r, 1.0, normals[r])
+    for r in range(s.lanes):
+        add_squares(s, w, int(s.choice[r]), r, squares[r], greedy)
 
 
 @kernel

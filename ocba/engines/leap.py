@@ -27,11 +27,14 @@ def advance(
     trace: Trace,
     steps: int,
     rng: np.random.Generator,
-) -> None:
-    """Take up to `steps` leaps in every lane, each followed by the exploration that ends it."""
+) -> int:
+    """Take up to `steps` leaps in every lane, and return how many were taken.
+
+    Each is followed by the exploration that ends it.
+    """
     rng, lanes, last = borrow(rng), s.lanes, trace.samples.size
     leads = s.spare
-    for _ in range(steps):
+    for step in range(steps):
         find_leader(s)
         find_chance(s)
         _find_leads(s, leads)
@@ -46,13 +49,14 @@ def advance(
                 record(s, trace, r)
             else:
                 _leap(s, w, r, leads[r], checkpoint, rng)
-        if finished == lanes:
-            return
         find_leader(s)
         rule(s, rng)
         for r in range(lanes):
             if s.explores[r]:
                 sample(s, w, int(s.choice[r]), r, 1.0, True, rng)
+        if lanes - finished <= options.stragglers:
+            return step + 1
+    return steps
 
 
 @inlined

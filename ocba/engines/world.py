@@ -51,7 +51,7 @@ def observe(s: State, w: World, i: Any, r: int, size: float, z: float) -> float:
     """
     # Flat indices, found once: with one for each table the compiler runs out of registers.
     cell = np.uint64(i) * np.uint64(s.n.shape[1]) + np.uint64(r)
-    hidden = np.uint64(i) * np.uint64(s.lanes) + np.uint64(r)
+    hidden = np.uint64(i) * np.uint64(w.error.shape[1]) + np.uint64(r)
     before = s.n.flat[cell]
     share = 1.0 / (before + size)
     surprise = w.std.flat[hidden] * z / np.sqrt(size) - w.error.flat[hidden]

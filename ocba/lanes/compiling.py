@@ -27,7 +27,7 @@ def source_digest(*patterns: str) -> str:
 
 
 COMPILED: tuple[str, ...] = ("lanes/*.py", "theory/formulas.py", "policies/*.py")
-COMPILED += tuple(f"engines/{name}.py" for name in ("exact", "leap", "world"))
+COMPILED += tuple(f"engines/{name}.py" for name in ("exact", "leap", "world", "rare/mixture"))
 COMPILED += ("selection/bridge.py",)
 _DIGEST = source_digest(*COMPILED)[:12]
 _CACHED = re.compile(r".*_([0-9a-f]{12})-\d+\.py.*\.nb[ic]")

@@ -19,6 +19,7 @@ class Options(NamedTuple):
     increment: int
     budget: float
     reserve: float
+    stragglers: int = 0  # leaping returns once no more lanes than this are on their way
 
 
 OPTIONS = numba.typeof(Options(False, False, 1, 1.0, 0.0))

@@ -15,8 +15,9 @@ from ocba._checks import Floats
 from ocba.lanes.compiling import inlined, kernel
 from ocba.lanes.vectors import WIDTH, spans, vector
 
-_TABLES = ("mean", "n", "variance", "precision", "log_std", "noise", "beta", "owed")
-_ROWS = ("total", "leader", "top", "leader_beta", "beta_sum", "choice", "chance", "spare", "explores")
+_TABLES = ["mean", "n", "variance", "precision", "log_std", "noise", "beta", "owed"]
+_ROWS = ["total", "leader", "top", "leader_beta", "beta_sum", "choice", "chance", "spare"]
+_ROWS += ["explores"]
 SMALLEST_GAP = 1e-30  # stands in for an exact tie, so that no formula divides by zero
 
 

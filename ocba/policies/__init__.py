@@ -24,7 +24,8 @@ class Policy:
     any_increment: bool = False
     sample_variance: bool = False  # estimates the variances even when they are known
     invariant: bool = True  # unchanged when all outputs are shifted or scaled
-    function: Any = field(default=None, repr=False, compare=False)  # a user's rule, as given
+    function: Any = field(default=None, repr=False, compare=False)  # a user's rule for one lane
+    compiled: bool = True  # if so, `function` is a snapshot; if not, it goes on reading its globals
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A built-in policy travels by name, and a user's as its function."""
@@ -32,7 +33,7 @@ class Policy:
 
         if _BUILT_IN.get(self.name) is self:
             return as_policy, (self.name,)
-        return custom.restore, custom.stored(self)
+        return custom.restore, tuple(custom.stored(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Open a user's policy of format 1, which held the compiled rule."""

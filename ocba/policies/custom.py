@@ -5,6 +5,7 @@ import pickle
 import sys
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -27,14 +28,14 @@ _RESERVED |= {"epsilon-greedy", "ucb1-normal"}
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
-class UsersRule(NamedTuple):
-    """A compiled rule is a snapshot. An interpreted one goes on reading its globals."""
+class Stored(NamedTuple):
+    """A user's policy as plain values."""
 
-    function: Rule
+    name: str
+    greedy: bool
     compiled: bool
-
-    def as_it_stands(self) -> Rule:
-        return self.function if self.compiled else snapshot(self.function)
+    python: str
+    function: bytes
 
 
 def policy(name: str, *, greedy: bool = False) -> Callable[[Rule], Policy]:
@@ -65,38 +66,37 @@ def policy(name: str, *, greedy: bool = False) -> Callable[[Rule], Policy]:
         except TypeError:
             raise ValueError(f"{name} must take (means, variances, counts, rng)") from None
         try:
-            return _build(name, greedy, UsersRule(snapshot(rule), compiled=True))
+            return _build(name, greedy, snapshot(rule), compiled=True)
         except Exception as error:  # Numba refuses with errors of many kinds
             warnings.warn(f"{name} runs slowly, as Numba refused it: {_cause(error)}", stacklevel=2)
-            return _build(name, greedy, UsersRule(rule, compiled=False))
+            return _build(name, greedy, rule, compiled=False)
 
     return decorate
 
 
-def stored(policy: Policy) -> tuple[str, bool, bool, str, bytes]:
-    """A user's policy as plain values: the arguments of `restore`."""
-    if isinstance(policy.function, tuple) and not isinstance(policy.function, UsersRule):
-        return policy.function  # it could not be opened, and is passed on as it came
-    content = cloudpickle.dumps(policy.function.as_it_stands())
-    return policy.name, policy.greedy, policy.function.compiled, _PYTHON, content
+def stored(policy: Policy) -> Stored:
+    """The arguments of `restore`."""
+    if isinstance(policy.function, Stored):  # it could not be opened, and is passed on as it came
+        return policy.function
+    function = policy.function if policy.compiled else snapshot(policy.function)
+    return Stored(policy.name, policy.greedy, policy.compiled, _PYTHON, cloudpickle.dumps(function))
 
 
 @lru_cache(maxsize=32)  # so that a worker compiles a policy once
-def restore(name: str, greedy: bool, compiled: bool, python: str, content: bytes) -> Policy:
+def restore(name: str, greedy: bool, compiled: bool, python: str, function: bytes) -> Policy:
     """Make the policy again. A failure waits until it is used, so that a selector still opens."""
+    reason = f"it was saved by Python {python}, and this is {_PYTHON}"
     if python == _PYTHON:
         try:
-            return _build(name, greedy, UsersRule(pickle.loads(content), compiled))
+            return _build(name, greedy, pickle.loads(function), compiled)
         except Exception as error:
             reason = _cause(error)
-    else:
-        reason = f"it was saved by Python {python}, and this is {_PYTHON}"
 
     def refuse(*arguments: Any) -> None:
         raise ValueError(f"the policy {name} cannot run here: {reason}")
 
-    rule = _over_lanes(_interpreted(refuse), greedy)
-    return _policy(name, greedy, rule, (name, greedy, compiled, python, content))
+    unusable = _build(name, greedy, refuse, compiled=False)
+    return replace(unusable, function=Stored(name, greedy, compiled, python, function))
 
 
 def from_format_1(fields: dict[str, Any]) -> Policy:
@@ -106,25 +106,26 @@ def from_format_1(fields: dict[str, Any]) -> Policy:
         function = getattr(function, "py_func", function)
         return function.__closure__[function.__code__.co_freevars.index(name)].cell_contents
 
-    inner = enclosed(fields["rule"], "rule")
+    name, greedy, inner = fields["name"], fields["greedy"], enclosed(fields["rule"], "rule")
     if inner.py_func.__qualname__ == "_interpreted.<locals>.call":
-        rule = UsersRule(enclosed(enclosed(inner, "as_number"), "rule"), compiled=False)
+        return _build(name, greedy, enclosed(enclosed(inner, "as_number"), "rule"), compiled=False)
+    return _build(name, greedy, snapshot(inner.py_func), compiled=True)
+
+
+def _build(name: str, greedy: bool, function: Rule, compiled: bool) -> Policy:
+    if compiled and not INTERPRETED:
+        one_lane = numba.njit(function, error_model="numpy", boundscheck=True)
     else:
-        rule = UsersRule(snapshot(inner.py_func), compiled=True)
-    return _build(fields["name"], fields["greedy"], rule)
-
-
-def _build(name: str, greedy: bool, rule: UsersRule) -> Policy:
-    if rule.compiled and not INTERPRETED:
-        one_lane = numba.njit(rule.function, error_model="numpy", boundscheck=True)
-    else:
-        one_lane = _interpreted(rule.function)
-    return _policy(name, greedy, _over_lanes(one_lane, greedy), rule)
-
-
-def _policy(name: str, greedy: bool, rule: Any, function: Any) -> Policy:
+        one_lane = _interpreted(function)
     return Policy(
-        name, name, rule, greedy, any_increment=not greedy, invariant=False, function=function
+        name=name,
+        label=name,
+        rule=_over_lanes(one_lane, greedy),
+        greedy=greedy,
+        any_increment=not greedy,
+        invariant=False,
+        function=function,
+        compiled=compiled,
     )
 
 
@@ -153,13 +154,13 @@ def _over_lanes(rule: Any, greedy: bool) -> Any:
     @numba.njit(RULE.signature)
     def choose(s: State, rng: np.random.Generator) -> None:
         k = s.k
-        own = np.empty((3, k))
+        means, variances, counts = np.empty(k), np.empty(k), np.empty(k)
         for r in range(s.lanes):
             if greedy and not s.explores[r]:
                 continue
             for i in range(k):
-                own[0, i], own[1, i], own[2, i] = s.mean[i, r], s.variance[i, r], s.n[i, r]
-            design = rule(own[0], own[1], own[2], rng)
+                means[i], variances[i], counts[i] = s.mean[i, r], s.variance[i, r], s.n[i, r]
+            design = rule(means, variances, counts, rng)
             if design is None or not (0 <= design < k and design == int(design)):
                 raise ValueError("the policy must return a design's index, from 0 to k - 1")
             s.choice[r] = design

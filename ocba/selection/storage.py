@@ -14,7 +14,6 @@ from ocba.policies import Policy, as_policy, custom
 FORMAT = 2
 _OURS = {"_k", "_sign", "_policy", "_stds", "_estimated", "_n0", "_reserve", "_policy_rng"}
 _OURS |= {"_simulator_rng", "_priority", "_table", "_engine"}
-_POLICY_KEYS = ("name", "greedy", "compiled", "python", "function")
 
 
 def dump(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -67,13 +66,13 @@ def load(state: dict[str, Any]) -> dict[str, Any]:
 def _dump_policy(policy: Policy) -> str | dict[str, Any]:
     if policy.function is None:
         return policy.name
-    return dict(zip(_POLICY_KEYS, custom.stored(policy), strict=True))
+    return custom.stored(policy)._asdict()
 
 
 def _load_policy(state: str | dict[str, Any]) -> Policy:
     if isinstance(state, str):
         return as_policy(state)
-    return custom.restore(*(state[key] for key in _POLICY_KEYS))
+    return custom.restore(**state)
 
 
 def _dump_rng(rng: Any) -> dict[str, Any]:

@@ -1,186 +1,171 @@
-"""Importance sampling: the actual PFS and EOC, far below what plain Monte Carlo can see."""
+"""Climb through growing budgets. Each run learns from the last few where failures lie."""
 
-import warnings
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ocba import _checks, _memory
-from ocba._arguments import Seed, seed_sequence, substream
+from ocba import _memory
+from ocba._arguments import substream
 from ocba._checks import Floats
-from ocba.engines.block import LANES, Setup
-from ocba.engines.estimate import Estimate, normal, proportion, rate_of_log, to_frame
-from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
-from ocba.engines.rare.mixture import MOST_LEAPS, Ends, Paths
+from ocba.engines.block import Setup
+from ocba.engines.estimate import proportion
+from ocba.engines.parallel import blocks_of, in_flight, run_blocks
+from ocba.engines.rare.estimate import LEAST_ESS, LogMean
+from ocba.engines.rare.paths import Outcome, Paths
 from ocba.engines.rare.routes import TRUE_SHARE, propose
-from ocba.engines.run import Result
-from ocba.policies import Policy
-from ocba.problem import Problem
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-LEAST_ESS = 25  # a relative error of 20%
+_LANES, _CELLS = 512, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
+_MEMORY = 3  # runs that a proposal learns from
 
 
-class UnreliableEstimateWarning(UserWarning):
-    """Too few paths carry a rare-event estimate for it, or its error, to be trusted."""
+class Point(NamedTuple):
+    """The estimates at one budget. The defaults stand for one that was not reached."""
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class RareEvents(Result):
-    """Estimates from importance sampling. Each budget's comes from paths of its own.
-
-    Attributes:
-        log_pfs: The natural logarithm of the PFS, which never underflows. Its `stderr` is the
-            relative error of the PFS.
-        log_eoc: The same for the EOC.
-        log_failed_regret: The log of E[CR; false selection], the part of the expected regret
-            that comes from paths which fail.
-        ess: The effective number of failures, (Σ weight)² / Σ weight². The copies of a path
-            count as one.
-    """
-
-    log_pfs: Estimate
-    log_eoc: Estimate
-    log_failed_regret: Estimate
-    ess: Floats
+    pfs: LogMean = LogMean()
+    eoc: LogMean = LogMean()
+    regret: LogMean = LogMean()
+    paths: int = 0
+    ceiling: float = 1.0  # on the PFS, if no path failed
 
     @property
-    def trusted(self) -> Any:
-        """Where the effective number of failures is at least 25."""
-        return self.ess >= LEAST_ESS
+    def error(self) -> float:
+        """The larger of the relative errors of the PFS and the EOC."""
+        return max(self.pfs.error, self.eoc.error) if self.pfs.ess else math.inf
+
+
+class _StalledError(Exception):
+    """Paths that matter did not get to the budget."""
+
+
+class Ladder:
+    """The runs behind one call of `rare_events`. `report` is told each share of the work."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        replications: int,
+        seed: np.random.SeedSequence,
+        executor: Executor | None,
+        report: Callable[[float], object],
+    ) -> None:
+        self._setup, self._replications, self._pilot = setup, replications, pilot(replications)
+        self._seed, self._executor, self._report = seed, executor, report
+        self._rng, self._runs = np.random.default_rng(seed), 0
+        self._seen: list[Outcome] = []
+        self._floor = -np.inf
+
+    def climb(self, budgets: Floats, precision: float | None, most: int) -> list[Point]:
+        """Estimate at each budget. After a stall, the rest are missing."""
+        rungs = list(_rungs(self._setup, budgets))
+        clock = np.log if self._setup.method == "leap" else float
+        work = [clock(t) * (self._replications if kept else self._pilot) for t, kept in rungs]
+        points = []
+        try:
+            for (budget, kept), share in zip(rungs, np.divide(work, sum(work)), strict=True):
+                if kept:
+                    points.append(self._estimate(budget, precision, most, share))
+                else:
+                    self._run(budget, self._pilot, share)
+        except _StalledError:
+            pass
+        return points + [Point()] * (budgets.size - len(points))
+
+    def _estimate(self, budget: float, precision: float | None, most: int, share: float) -> Point:
+        """Run in stages, until the error is small enough or the paths are spent."""
+        gaps, paths, size = self._setup.problem.gaps, 0, self._replications
+        weights, losses, regrets = np.empty((3, 0))
+        while size:
+            for first in range(0, size, self._largest_run):
+                run = self._run(budget, min(size - first, self._largest_run), 0 if paths else share)
+                weights = np.append(weights, run.weights)
+                losses = np.append(losses, gaps[run.ends.selected])
+                regrets = np.append(regrets, np.tile(gaps, 2) @ run.ends.counts)
+            paths += size
+            point = Point(
+                pfs=LogMean.of(weights, paths),
+                eoc=LogMean.of(weights + np.log(losses), paths),
+                regret=LogMean.of(weights + np.log(regrets), paths),
+                paths=paths,
+                ceiling=self._ceiling(paths),
+            )
+            size = 0 if precision is None else min(_more_paths(point, precision), most - paths)
+        return point
 
     @property
-    def pfs_rate(self) -> Estimate:
-        """−log(PFS) / samples."""
-        return rate_of_log(self.log_pfs, self.samples)
+    def _largest_run(self) -> int:
+        """Added paths come in runs of a bounded size, each of which learns from the one before."""
+        return max(self._replications, int(_memory.SMALL // failure_bytes(self._setup)))
 
-    @property
-    def eoc_rate(self) -> Estimate:
-        """−log(EOC) / samples."""
-        return rate_of_log(self.log_eoc, self.samples)
+    def _ceiling(self, paths: int) -> float:
+        """If no run was split, a failure would have shown among the paths of the true world."""
+        if self._seen:
+            return 1.0
+        return min(proportion(np.zeros(1), paths).high[0] / TRUE_SHARE, 1.0)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A table with one row for each budget."""
-        frame = to_frame(self.samples, {"pfs": self.pfs, "eoc": self.eoc})
-        return frame.assign(log_pfs=self.log_pfs.mean, ess=self.ess, trusted=self.trusted)
+    def _run(self, budget: float, paths: int, share: float) -> Outcome:
+        setup = self._setup
+        mixture, guide = propose(setup, budget, self._seen, self._rng)
+        job = partial(Paths, setup, budget, mixture, guide, self._floor)
+        lanes = _lanes(setup, paths)
+        starts = blocks_of(job, paths, lanes, substream(self._seed, self._runs))
+        window, blocks = in_flight(self._executor, _block_bytes(setup)), math.ceil(paths / lanes)
+        parts: list[Outcome] = []
+        run_blocks(
+            starts, self._executor, window, parts.append, lambda x: self._report(x * share / blocks)
+        )
+        run = Outcome.join(parts)
+
+        negligible = np.logaddexp.reduce(run.weights) + _NEGLIGIBLE
+        if np.logaddexp.reduce(run.unfinished[run.unfinished > self._floor]) > negligible:
+            raise _StalledError
+        if run.weights.size:
+            self._seen = [*self._seen, run][-_MEMORY:]
+        self._floor, self._runs = negligible - np.log(paths), self._runs + 1
+        return run
 
 
-def rare_events(
-    problem: Problem,
-    policy: str | Policy,
-    budgets: ArrayLike,
-    *,
-    replications: int = 10_000,
-    n0: int = 5,
-    increment: int = 1,
-    variances: str = "known",
-    reserve: float = 0.0,
-    method: str = "exact",
-    seed: Seed = 0,
-    executor: Executor | None = None,
-    progress: bool | None = None,
-) -> RareEvents:
-    """Estimate a policy's actual PFS and EOC, however small.
+def pilot(replications: int) -> int:
+    """The paths of a run that only learns."""
+    return max(replications // 4, 256)
 
-    Paths run with shifted true means, promising ones are copied in place of others, and each
-    failure is weighted to undo both. Pilot runs on a ladder of budgets learn what to shift and
-    what to copy. The estimate is unbiased, but if the pilots miss a route to failure it is usually
-    too low, with an error bar that does not show it. Leaping adds its own approximation, and
-    leaves unfinished the paths that carry a negligible weight.
 
-    Args:
-        problem: The designs. The best must be unique.
-        policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`.
-        budgets: The numbers of samples at which to estimate.
-        replications: Paths for each estimate. A pilot run has a quarter as many. OCBA-1 on
-            instance 1 needs about 40,000 for an error under 20% at 20,000 samples.
-
-    The other arguments are those of `simulate`.
-
-    Warns:
-        UnreliableEstimateWarning: If an estimate rests on fewer than 25 effective failures, or
-            is NaN because paths that matter need over 200,000 leaps, as when two leaders tie.
-    """
-    setup = Setup.checked(problem, policy, n0, increment, variances, reserve, method)
-    samples = setup.budgets("budgets", budgets)
-    if not samples.size:
-        raise ValueError("budgets must hold at least one budget")
-    replications = _checks.whole("replications", replications, 2, most=1e12)
-    root, executor = seed_sequence(seed), as_executor(executor)
-    block_bytes = 4 * setup.block_bytes(LANES, 1)
-    window = in_flight(executor, block_bytes)
+def require_room(setup: Setup, replications: int, most: int, executor: Executor | None) -> None:
+    """Refuse a job that cannot fit. A proposal is fitted to 2,000 failures."""
+    blocks = in_flight(executor, _block_bytes(setup)) * _block_bytes(setup)
     _memory.require(
         {
-            "lower replications": replications * _failure_bytes(setup),
-            "use fewer designs": window * block_bytes + 2000 * _failure_bytes(setup),
+            "lower replications": replications * failure_bytes(setup),
+            "lower max_replications": 64.0 * most,
+            "use fewer designs": blocks + 2000 * failure_bytes(setup),
         }
     )
-    pilot = max(replications // 4, 256)
-    rungs = [
-        (budget, replications if kept else pilot, kept) for budget, kept in _ladder(setup, samples)
-    ]
-    work = np.array([(np.log(t) if method == "leap" else t) * paths for t, paths, _ in rungs])
-
-    rng, rows = np.random.default_rng(root), []
-    seen: list[tuple[Floats, Ends]] = []
-    floor, reach = -np.inf, np.inf
-    # If a run that is not split sees no failure, all that is known is that the PFS is under this.
-    unseen = min(proportion(np.zeros(1), replications).high[0] / TRUE_SHARE, 1.0)
-    with progress_bar(setup.policy.name, progress) as bar:
-        for rung, (budget, paths, kept) in enumerate(rungs):
-            task = partial(Paths, setup, budget, *propose(setup, budget, seen, rng), floor)
-            part = work[rung] / work.sum() / -(-paths // LANES)
-            report = partial(lambda part, done: bar.update(part * done), part)
-            starts, blocks = blocks_of(task, paths, LANES, substream(root, rung)), list[Any]()
-            run_blocks(starts, executor, window, blocks.append, report)
-            arrays = zip(*blocks, strict=True)
-            unfinished, log_weights, *ends = (np.concatenate(a, axis=-1) for a in arrays)
-            failures, negligible = Ends(*ends), np.logaddexp.reduce(log_weights) + _NEGLIGIBLE
-            if np.logaddexp.reduce(unfinished[unfinished > floor]) > negligible:
-                reach = budget
-                break
-            if kept:
-                regrets = np.tile(problem.gaps, 2) @ failures.counts
-                costs = np.log([np.ones_like(regrets), problem.gaps[failures.selected], regrets])
-                ceiling = 1.0 if seen else unseen
-                rows.append([(*_log_mean(x, paths), ceiling) for x in log_weights + costs])
-            if log_weights.size:
-                seen = [*seen[-2:], (log_weights, failures)]
-            floor = negligible - np.log(paths)
-
-    stalled = samples >= reach
-    rows += [[(np.nan, np.nan, 0.0, 1.0)] * 3] * stalled.sum()
-    of_pfs, of_eoc, of_regret = np.transpose(rows, (1, 2, 0))
-    log_pfs, log_eoc = _log_estimate(of_pfs, 1.0), _log_estimate(of_eoc, problem.gaps.max())
-    result = RareEvents(
-        *(problem, setup.policy, setup.increment, method, replications),
-        samples.astype(np.int64) if method == "exact" else samples,
-        *(_exp(log_pfs, stalled), _exp(log_eoc, stalled), log_pfs, log_eoc),
-        *(_log_estimate(of_regret, problem.gaps.max() * samples), of_pfs[2]),
-    )
-    thin = f"rest on fewer than {LEAST_ESS} effective failures; raise replications"
-    tied = f"are missing: leaders so nearly tie that paths need over {MOST_LEAPS:,} leaps"
-    for where, reason in ((~result.trusted & ~stalled, thin), (stalled, tied)):
-        if where.any():
-            listed = ", ".join(f"{budget:g}" for budget in samples[where])
-            message = f"the estimates for {setup.policy.name} at {listed} samples {reason}"
-            warnings.warn(message, UnreliableEstimateWarning, stacklevel=2)
-    return result
 
 
-def _ladder(setup: Setup, samples: Floats) -> Iterator[tuple[float, bool]]:
+def failure_bytes(setup: Setup) -> float:
+    """The memory for one failure: its ends in several runs, and their copies while pooled."""
+    return 8.0 * 2 * _MEMORY * (6 * setup.problem.k + 100)
+
+
+def _block_bytes(setup: Setup) -> float:
+    return 4 * setup.block_bytes(_lanes(setup, 2 * _LANES), 1)
+
+
+def _lanes(setup: Setup, paths: int) -> int:
+    """Large blocks spend less time in Python. An even number of equal ones suits two cores."""
+    widest = np.clip(_CELLS // setup.problem.k, 128, _LANES)
+    return math.ceil(paths / (2 * math.ceil(paths / (2 * widest))))
+
+
+def _rungs(setup: Setup, budgets: Floats) -> Iterator[tuple[float, bool]]:
     """Yield (budget, whether its estimate is kept). A pilot goes before each that is."""
     budget = float(setup.initial)
     yield budget, False
-    for target in samples:
+    for target in budgets:
         while budget < target:
             longer = budget**1.3 if setup.method == "leap" else budget * 1.4
             budget = min(float(np.ceil(longer)), target)
@@ -188,30 +173,14 @@ def _ladder(setup: Setup, samples: Floats) -> Iterator[tuple[float, bool]]:
         yield budget, True
 
 
-def _failure_bytes(setup: Setup) -> float:
-    """The memory for one failure: its ends in several runs, and their copies while pooled."""
-    return 8.0 * 6 * (6 * setup.problem.k + 100)
+def _more_paths(point: Point, precision: float) -> int:
+    """The size of the next stage, or 0 to stop.
 
-
-def _log_mean(logs: Floats, paths: int) -> tuple[float, float, float]:
-    """The log of a mean over paths, its relative error and its effective sample size."""
-    if not logs.size:
-        return np.nan, np.nan, 0.0
-    values = np.exp(logs - logs.max())
-    ess = values.sum() ** 2 / np.sum(values**2)
-    error = np.sqrt(max(paths / ess - 1, 0) / (paths - 1))
-    return logs.max() + np.log(values.sum() / paths), error, ess
-
-
-def _log_estimate(rows: Floats, largest: Any) -> Estimate:
-    """From the rows of `_log_mean`, and a fourth with the ceiling on the PFS if nothing failed."""
-    e = normal(rows[0], rows[1])
-    high = np.where(np.isnan(e.mean), np.log(rows[3] * largest), e.high)
-    return Estimate(e.mean, e.stderr, e.low, np.fmax(np.minimum(high, np.log(largest)), e.mean))
-
-
-def _exp(e: Estimate, missing: np.ndarray) -> Estimate:
-    """With no failure the estimate is 0, unless it is missing."""
-    mean = np.where(missing, np.nan, np.nan_to_num(np.exp(e.mean)))
-    stderr, low = mean * np.nan_to_num(e.stderr), np.nan_to_num(np.exp(e.low))
-    return Estimate(mean, stderr, low, np.exp(e.high))
+    An error that happens to look small goes with an estimate that is low, so a rule that looks
+    often stops at a bad moment. This one looks seldom: it aims past the target, and at least
+    doubles the paths.
+    """
+    if point.error <= precision and point.pfs.ess >= LEAST_ESS:
+        return 0
+    growth = np.clip(1.3 * (point.error / precision) ** 2, 2, 8)
+    return math.ceil(point.paths * (growth - 1))

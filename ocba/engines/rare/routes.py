@@ -12,6 +12,7 @@ import numpy as np
 from ocba._checks import Floats
 from ocba.engines.block import Setup
 from ocba.engines.rare.mixture import KINDS, Ends, Mixture, log_totals
+from ocba.engines.rare.paths import Outcome
 
 _LEARNED, _SUGGESTED = 20, 100  # components
 _RIVALS = 8  # suggested routes involve this many of the runners-up
@@ -19,7 +20,7 @@ TRUE_SHARE = 0.04  # paths from the true world; they cap every likelihood ratio 
 
 
 def propose(
-    setup: Setup, budget: float, seen: list[tuple[Floats, Ends]], rng: np.random.Generator
+    setup: Setup, budget: float, seen: list[Outcome], rng: np.random.Generator
 ) -> tuple[Mixture, Floats]:
     """A mixture and a guide for this budget, given the last few runs' weighted failures."""
     k = setup.problem.k
@@ -33,37 +34,39 @@ def propose(
     return Mixture.blend((TRUE_SHARE, true), (1 - TRUE_SHARE, search)), guide
 
 
-def _pooled(runs: list[tuple[Floats, Ends]]) -> tuple[Ends, Floats]:
+def _pooled(runs: list[Outcome]) -> tuple[Ends, Floats]:
     """Join runs, the latest first. Each counts half as much as the one before it."""
-    odds = np.concatenate([_priorities(*run) / 2**age for age, run in enumerate(runs)])
-    stops = np.arange(len(runs[0][1].kinds))
-    padded = (ends._replace(kinds=ends.kinds.take(stops, 0, mode="clip")) for _, ends in runs)
-    return Ends._make(np.hstack(arrays) for arrays in zip(*padded, strict=True)), odds / odds.sum()
+    odds = np.concatenate([_priorities(run) / 2**age for age, run in enumerate(runs)])
+    stops = np.arange(len(runs[0].ends.kinds))  # a shorter run's last kinds stand for the rest
+    padded = (run.ends._replace(kinds=run.ends.kinds.take(stops, 0, mode="clip")) for run in runs)
+    return Ends.join(padded), odds / odds.sum()
 
 
-def _priorities(log_weights: Floats, ends: Ends) -> Floats:
+def _priorities(run: Outcome) -> Floats:
     """Most follows the weights. The rest flattens them across routes, so that none dies out.
 
     A route is the design that won, with the most-sampled of the others.
     """
-    k = len(ends.counts) // 2
+    from scipy.special import softmax
+
+    log_weights, ends, k = run.weights, run.ends, len(run.ends.counts) // 2
     busiest = np.where(np.arange(k)[:, None] == ends.selected, -1, ends.counts[k:]).argmax(axis=0)
     _, route = np.unique(ends.selected * k + busiest, return_inverse=True)
-    parts = np.array([0.85 * log_weights, log_weights - 0.75 * log_totals(log_weights, route)])
-    parts = np.exp(parts - parts.max(axis=1, keepdims=True))
-    return np.average(parts / parts.sum(axis=1, keepdims=True), axis=0, weights=(0.8, 0.2))
+    by_weight = softmax(0.85 * log_weights)
+    by_route = softmax(log_weights - 0.75 * log_totals(log_weights, route))
+    return 0.8 * by_weight + 0.2 * by_route
 
 
 def _learned(setup: Setup, ends: Ends, odds: Floats, rng: np.random.Generator) -> Mixture:
     """Start a component at each of a few failures, and refit by expectation-maximisation."""
+    from scipy.special import softmax
+
     paths, weights = np.unique(rng.choice(odds.size, 2000, p=odds), return_counts=True)
     ends = ends.take(paths)
     seeds = rng.choice(paths.size, min(_LEARNED, paths.size), False, weights / weights.sum())
     mixture = _fit(setup, ends, weights[:, None] * (np.arange(paths.size)[:, None] == seeds))
     for _ in range(4):
-        ratios = mixture.log_ratios(ends)
-        ratios = np.exp(ratios - ratios.max(axis=0))
-        members = weights * ratios / ratios.sum(axis=0)
+        members = weights * softmax(mixture.log_ratios(ends), axis=0)
         mixture = _fit(setup, ends, members[members.sum(axis=1) > 0.01].T)
     return mixture
 
@@ -114,5 +117,9 @@ def _suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
         centres[:, leaders, c] = (gaps[leaders] - level) / stds[leaders]
         widths[:, leaders, c] = (len(leaders) - 1) / np.sqrt(budget)
         scales[:, leaders, c] = 1
-    streams = (values.reshape(-1, _SUGGESTED) for values in (centres, widths, scales))
-    return Mixture._make([*streams, np.full(_SUGGESTED, 1 / _SUGGESTED)])
+    return Mixture(
+        centres=centres.reshape(-1, _SUGGESTED),
+        widths=widths.reshape(-1, _SUGGESTED),
+        scales=scales.reshape(-1, _SUGGESTED),
+        shares=np.full(_SUGGESTED, 1 / _SUGGESTED),
+    )

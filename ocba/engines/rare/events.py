@@ -1,0 +1,137 @@
+"""`rare_events`: check the arguments, climb the ladder, and report."""
+
+import warnings
+from concurrent.futures import Executor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ocba import _checks
+from ocba._arguments import Seed, seed_sequence
+from ocba._checks import Floats
+from ocba.engines.block import Setup
+from ocba.engines.parallel import as_executor, progress_bar
+from ocba.engines.rare.estimate import (
+    LEAST_ESS,
+    RareEvents,
+    UnreliableEstimateWarning,
+    exp_estimate,
+    log_estimate,
+)
+from ocba.engines.rare.ladder import Ladder, Point, require_room
+from ocba.engines.rare.paths import MOST_LEAPS
+from ocba.policies import Policy
+from ocba.problem import Problem
+
+
+def rare_events(
+    problem: Problem,
+    policy: str | Policy,
+    budgets: ArrayLike,
+    *,
+    precision: float | None = None,
+    replications: int = 10_000,
+    max_replications: int = 1_000_000,
+    n0: int = 5,
+    increment: int = 1,
+    variances: str = "known",
+    reserve: float = 0.0,
+    method: str = "exact",
+    seed: Seed = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> RareEvents:
+    """Estimate a policy's actual PFS and EOC, however small.
+
+    Paths run with shifted true means, promising ones are copied in place of others, and each
+    failure is weighted to undo both. Pilot runs on a ladder of budgets learn what to shift and
+    what to copy. With a fixed number of paths the estimate is unbiased, but if the pilots miss a
+    route to failure it is usually too low, with an error bar that does not show it. Leaping adds
+    its own approximation, and leaves unfinished the paths that carry a negligible weight.
+
+    Args:
+        problem: The designs. The best must be unique.
+        policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`.
+        budgets: The numbers of samples at which to estimate.
+        precision: Add paths until the PFS and the EOC at each budget have this relative standard
+            error, such as 0.1, and rest on at least 25 effective failures.
+        replications: Paths for each estimate, or with `precision` the paths to start with. A
+            pilot run has a quarter as many.
+        max_replications: With `precision`, the cap on the paths for each estimate.
+
+    The other arguments are those of `simulate`.
+
+    Warns:
+        UnreliableEstimateWarning: If an estimate rests on fewer than 25 effective failures, or
+            misses `precision` at the cap, or is NaN because paths that matter need over 200,000
+            leaps, as when two leaders tie.
+    """
+    setup = Setup.checked(problem, policy, n0, increment, variances, reserve, method)
+    samples = setup.budgets("budgets", budgets)
+    if not samples.size:
+        raise ValueError("budgets must hold at least one budget")
+    replications = _checks.whole("replications", replications, 2, most=1e12)
+    most = _checks.whole("max_replications", max_replications, 2, most=1e12)
+    if precision is None:
+        most = replications
+    else:
+        precision, replications = _checked_precision(precision), min(replications, most)
+    root, executor = seed_sequence(seed), as_executor(executor)
+    require_room(setup, replications, most, executor)
+
+    with progress_bar(setup.policy.name, progress) as bar:
+        ladder = Ladder(setup, replications, root, executor, bar.update)
+        points = ladder.climb(samples, precision, most)
+    result = _result(setup, samples, points, replications)
+    _warn(result, points, precision, most)
+    return result
+
+
+def _checked_precision(precision: float) -> float:
+    precision = _checks.fraction("precision", precision)
+    if not 0 < precision < 1:
+        raise ValueError(f"precision must be a relative error such as 0.1, got {precision:g}")
+    return precision
+
+
+def _result(setup: Setup, samples: Floats, points: list[Point], replications: int) -> RareEvents:
+    widest = setup.problem.gaps.max()
+    ceilings = np.array([point.ceiling for point in points])
+    paths = np.array([point.paths for point in points])
+    log_pfs = log_estimate([point.pfs for point in points], ceilings, 1.0)
+    log_eoc = log_estimate([point.eoc for point in points], ceilings, widest)
+    log_regret = log_estimate([point.regret for point in points], ceilings, widest * samples)
+    return RareEvents(
+        problem=setup.problem,
+        policy=setup.policy,
+        increment=setup.increment,
+        method=setup.method,
+        replications=replications,
+        samples=samples.astype(np.int64) if setup.method == "exact" else samples,
+        pfs=exp_estimate(log_pfs, missing=paths == 0),
+        eoc=exp_estimate(log_eoc, missing=paths == 0),
+        log_pfs=log_pfs,
+        log_eoc=log_eoc,
+        log_failed_regret=log_regret,
+        ess=np.array([point.pfs.ess for point in points]),
+        paths=paths,
+    )
+
+
+def _warn(result: RareEvents, points: list[Point], precision: float | None, most: int) -> None:
+    missing = result.paths == 0
+    reasons = {
+        f"are missing: leaders so nearly tie that paths need over {MOST_LEAPS:,} leaps": missing
+    }
+    if precision is None:
+        thin = f"rest on fewer than {LEAST_ESS} effective failures; ask for a precision"
+        reasons[f"{thin}, or raise replications"] = ~result.trusted & ~missing
+    else:
+        rough = np.array([point.error > precision for point in points]) | ~result.trusted
+        short = f"miss the precision of {precision:g} after {most:,} paths"
+        reasons[f"{short}; raise max_replications"] = rough & ~missing
+    for reason, where in reasons.items():
+        if where.any():
+            listed = ", ".join(f"{budget:g}" for budget in result.samples[where])
+            message = f"the estimates for {result.policy.name} at {listed} samples {reason}"
+            warnings.warn(message, UnreliableEstimateWarning, stacklevel=3)
