@@ -141,6 +141,7 @@ designs = st.tuples(
 
 
 @seeded
+@pytest.mark.filterwarnings("ignore:.*several rows are named")
 @given(
     st.lists(designs, min_size=2, max_size=5),
     st.sampled_from([(",", "."), (",", ","), (";", ","), (";", "."), ("\t", "."), ("\t", ",")]),

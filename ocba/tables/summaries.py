@@ -30,7 +30,7 @@ _FILLER = r"grand|sub|weighted|of|the|général|general|n|\d+|\w*(design|scenari
 _PLAIN = re.compile(rf"(({_FILLER}) )*{_WORD}( ({_WORD}|{_FILLER}))*")
 _HINT = re.compile(rf"\b({_TOTALS}|{_AVERAGES}|pooled|combined|aggregated?|everything)\b")
 _CERTAIN = re.compile(r"(grand|sub) ?totals?\b.*|total g[eé]n[eé]ral|gesamtergebnis|diff 1 2")
-_BLANK = ("", "na", "nan", "null")
+_BLANK = re.compile(r"[\s.\-–—]*|[<(]?(NA|na|nan|NULL|null|blank)[>)]?")
 _MOST_SUSPECTS = 500
 
 
@@ -61,7 +61,7 @@ def find_summaries(rows: Sequence[Entry], notes: list[str]) -> set[int]:
     """The rows to leave out. A row that may be either is refused, or is kept with a note."""
     summaries = {at for at, row in enumerate(rows) if _is_certain(row)}
     plain = {at for at, row in enumerate(rows) if any(map(sounds_like_summary, row.key))}
-    blank = {at for at, row in enumerate(rows) if row.key and words(row.key[-1]) in _BLANK}
+    blank = {at for at, row in enumerate(rows) if row.key and _BLANK.fullmatch(row.key[-1])}
     hinted = {at for at, row in enumerate(rows) if _HINT.search(row.words)}
     suspects = plain | summaries
     for doubtful in (blank, hinted):  # unless that is just how the designs are named
@@ -115,7 +115,7 @@ def _peers(row: Entry, designs: list[Entry]) -> list[Entry]:
     shared = [
         (level, label)
         for level, label in enumerate(row.key)
-        if words(label) not in _BLANK and not sounds_like_summary(label)
+        if not _BLANK.fullmatch(label) and not sounds_like_summary(label)
     ]
     group = [each for each in designs if all(each.key[level] == label for level, label in shared)]
     if len(group) > 1 and _sums_up(row, designs) and not _sums_up(row, group):
