@@ -92,6 +92,35 @@ def test_the_reported_error_is_the_spread_over_seeds():
     assert_within_error(np.log(scores.std()), 0, 40**-0.5)
 
 
+def test_a_precision_adds_paths_where_they_are_needed():
+    problem = ocba.Problem([0, 1], [1, 1])
+    result = ocba.rare_events(problem, "equal", [10, 400], precision=0.04, replications=500)
+    assert (np.maximum(result.log_pfs.stderr, result.log_eoc.stderr) <= 0.04).all()
+    assert result.to_frame().paths.min() > result.replications == 500
+    exact = [ocba.exact_log_pfs(problem, [n, n]) for n in (5, 200)]
+    assert_within_error(result.log_pfs.mean, exact, result.log_pfs.stderr)
+    loose = ocba.rare_events(problem, "equal", 10, precision=0.5, replications=500)
+    assert loose.paths.tolist() == [500]
+
+
+def test_a_precision_out_of_reach_stops_at_the_cap_with_a_warning():
+    with pytest.warns(ocba.UnreliableEstimateWarning, match="miss the precision of 0.001 after 3,"):
+        result = ocba.rare_events(
+            SMALL, "ocba-1", 100, precision=0.001, replications=500, max_replications=3000
+        )
+    assert result.paths.tolist() == [3000]
+
+
+def test_stopping_at_a_precision_leaves_the_errors_honest():
+    # The benchmark measures the coverage itself, over far more seeds.
+    problem, options = ocba.Problem([0, 1.5], [1, 2]), {"precision": 0.1, "replications": 100}
+    exact = ocba.exact_log_pfs(problem, [20, 20])
+    runs = [ocba.rare_events(problem, "equal", 40, seed=s, **options) for s in range(50)]
+    scores = np.array([(run.log_pfs.mean[0] - exact) / run.log_pfs.stderr[0] for run in runs])
+    assert_within_error(scores.mean(), 0, 50**-0.5)
+    assert_within_error(np.log(scores.std()), 0, 100**-0.5)
+
+
 def test_two_hundred_designs():
     problem = ocba.Problem(np.append(np.linspace(-8, 0, 199), 2.0), np.ones(200))
     result = ocba.rare_events(problem, "equal", 1200, replications=9000)
@@ -152,6 +181,9 @@ def test_no_failure_gives_an_upper_bound(monkeypatch):
         ({"budgets": 1e30}, "method='leap'"),
         ({"method": "leap"}, "^method 'leap' needs"),
         ({"replications": 1}, "^replications"),
+        ({"precision": 0}, "^precision must be a relative error"),
+        ({"precision": 10}, "^precision must be a number from 0 to 1"),
+        ({"precision": 0.1, "max_replications": 1}, "^max_replications"),
         ({"seed": -1}, "^seed"),
         ({"executor": "dask"}, "^executor"),
     ],
@@ -162,7 +194,7 @@ def test_bad_input(arguments, pattern):
 
 
 def tables(executor, seed=0):
-    options = {"replications": 300, "executor": executor, "seed": seed}
+    options = {"replications": 300, "precision": 0.08, "executor": executor, "seed": seed}
     with warnings.catch_warnings(action="ignore", category=ocba.UnreliableEstimateWarning):
         stepped = ocba.rare_events(SMALL, "ocba-2", 250, variances="estimated", **options)
         leapt = ocba.rare_events(SMALL, "ocba-2-um", 1000, method="leap", **options)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.engines.estimate import Estimate, normal, rate_of_log, to_frame
+from ocba.engines.estimate import Z95, Estimate, normal, rate_of_log, to_frame
 from ocba.engines.run import Result
 
 if TYPE_CHECKING:
@@ -71,6 +71,17 @@ class LogMean(NamedTuple):
     value: float = np.nan
     error: float = np.nan  # relative, and so the standard error of the log
     ess: float = 0.0
+    heaviest: float = np.nan  # the largest share of the sum that one path holds
+
+    @property
+    def high(self) -> float:
+        """The upper end of the 95% interval, as if one more path like the heaviest had failed.
+
+        A run that happens to miss its heavy paths is low, and looks precise too. Fay and Feuer
+        (1997) allow for that in this way, for a weighted sum of Poisson counts.
+        """
+        grown = 1 + self.heaviest
+        return self.value + np.log(grown) + Z95 * np.hypot(self.error, self.heaviest) / grown
 
     @classmethod
     def of(cls, logs: Floats, paths: int) -> "LogMean":
@@ -80,13 +91,13 @@ class LogMean(NamedTuple):
         values = np.exp(logs - logs.max())
         ess = values.sum() ** 2 / np.sum(values**2)
         error = np.sqrt(max(paths / ess - 1, 0) / (paths - 1))
-        return cls(logs.max() + np.log(values.sum() / paths), error, ess)
+        return cls(logs.max() + np.log(values.sum() / paths), error, ess, 1 / values.sum())
 
 
 def log_estimate(means: list[LogMean], ceilings: Floats, largest: Any) -> Estimate:
     """The measure is at most `largest` times the PFS. `ceilings` bound that if no path failed."""
     e = normal([mean.value for mean in means], [mean.error for mean in means])
-    high = np.where(np.isnan(e.mean), np.log(ceilings * largest), e.high)
+    high = np.where(np.isnan(e.mean), np.log(ceilings * largest), [mean.high for mean in means])
     return Estimate(e.mean, e.stderr, e.low, np.fmax(np.minimum(high, np.log(largest)), e.mean))
 
 

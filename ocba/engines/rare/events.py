@@ -56,7 +56,7 @@ def rare_events(
         precision: Add paths until the PFS and the EOC at each budget have this relative standard
             error, such as 0.1, and rest on at least 25 effective failures.
         replications: Paths for each estimate, or with `precision` the paths to start with. A
-            pilot run has a quarter as many.
+            pilot run has a quarter as many, from 1,024 to 6,144.
         max_replications: With `precision`, the cap on the paths for each estimate.
 
     The other arguments are those of `simulate`.

@@ -131,7 +131,7 @@ class Ladder:
 
 def pilot(replications: int) -> int:
     """The paths of a run that only learns."""
-    return max(replications // 4, 256)
+    return min(max(replications // 4, 1024), 6144)
 
 
 def require_room(setup: Setup, replications: int, most: int, executor: Executor | None) -> None:

@@ -9,13 +9,14 @@ from itertools import combinations
 
 import numpy as np
 
-from ocba._checks import Floats
+from ocba._checks import Floats, Ints
 from ocba.engines.block import Setup
 from ocba.engines.rare.mixture import KINDS, Ends, Mixture, log_totals
 from ocba.engines.rare.paths import Outcome
 
 _LEARNED, _SUGGESTED = 20, 100  # components
-_RIVALS = 8  # suggested routes involve this many of the runners-up
+_RIVALS, _PAIRED = 16, 8  # runners-up in the suggested routes: alone, and tied with one another
+_EVIDENCE = 9  # squared standard errors that a shift must show
 TRUE_SHARE = 0.04  # paths from the true world; they cap every likelihood ratio at 1 / TRUE_SHARE
 
 
@@ -63,12 +64,19 @@ def _learned(setup: Setup, ends: Ends, odds: Floats, rng: np.random.Generator) -
 
     paths, weights = np.unique(rng.choice(odds.size, 2000, p=odds), return_counts=True)
     ends = ends.take(paths)
-    seeds = rng.choice(paths.size, min(_LEARNED, paths.size), False, weights / weights.sum())
+    seeds = _spread_over_winners(ends, weights, rng)
     mixture = _fit(setup, ends, weights[:, None] * (np.arange(paths.size)[:, None] == seeds))
     for _ in range(4):
         members = weights * softmax(mixture.log_ratios(ends), axis=0)
         mixture = _fit(setup, ends, members[members.sum(axis=1) > 0.01].T)
     return mixture
+
+
+def _spread_over_winners(ends: Ends, weights: Ints, rng: np.random.Generator) -> Ints:
+    """Draw paths by weight, but evenly, so that chance leaves no likely winner without one."""
+    order = np.lexsort((rng.random(weights.size), ends.selected))
+    places = (np.arange(_LEARNED) + rng.random()) / _LEARNED * weights.sum()
+    return np.unique(order[np.searchsorted(np.cumsum(weights[order]), places)])
 
 
 def _fit(setup: Setup, ends: Ends, members: Floats) -> Mixture:
@@ -79,7 +87,7 @@ def _fit(setup: Setup, ends: Ends, members: Floats) -> Mixture:
     counts = n @ members + 1e-9
     centres, doubts = (n * x) @ members / counts, 1 / (size * counts)
     excess = (n * x**2 - (n > 0)) @ members / counts - centres**2  # beyond the sampling noise
-    far = centres**2 > 4 * doubts
+    far = centres**2 > _EVIDENCE * doubts
     scales = np.ones_like(centres)
     if setup.estimated:
         freedom = np.maximum(n - 1, 0) @ members + 1e-9
@@ -99,7 +107,8 @@ def _suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
     rivals = np.argsort(gaps / (stds + stds[best]), kind="stable")[1 : _RIVALS + 1].tolist()
     routes = [[j] for j in rivals]
     if setup.method != "leap":  # in a tie, exploration never thins out
-        routes += [[best, j] for j in rivals] + [list(pair) for pair in combinations(rivals, 2)]
+        routes += [[best, j] for j in rivals]
+        routes += [list(pair) for pair in combinations(rivals[:_PAIRED], 2)]
     deepest = max(5, 2 * np.sqrt(np.log(budget)))  # in standard errors of the first samples
     odds = np.array([1 / (1 + rivals.index(route[-1])) for route in routes])
     centres, widths = np.zeros((2, 2, problem.k, _SUGGESTED))  # first samples, then later ones
