@@ -4,8 +4,12 @@ import numpy as np
 import pseudocode
 import pytest
 from helpers import assert_within_error
+from scipy.stats import sem
 
 import ocba
+from ocba.lanes import owed
+from ocba.lanes.normals import fill_normals, new_rng
+from ocba.lanes.state import new_state
 
 MEANS, STDS = [0.4, 1.0, -0.7, 0.8], [1.1, 1.7, 2.3, 0.6]
 PROBLEM = ocba.Problem(MEANS, STDS)
@@ -116,3 +120,49 @@ def test_a_reserve_keeps_every_design_sampled(policy, increment):
     run = paths(problem, policy, increment=increment, reserve=0.3)
     assert (run.counts[-1].sum(axis=1) == 300).all()
     assert (run.counts.min(axis=2) >= 0.3 * run.samples[:, None] / 3 - 2).all()
+
+
+def test_normals_are_numpys_own():
+    ours, theirs, drawn = new_rng(0), new_rng(0), np.zeros(200_001)
+    fill_normals(ours, drawn, drawn.size - 1)
+    np.testing.assert_array_equal(drawn, [*theirs.standard_normal(drawn.size - 1), 0])
+    assert ours.random() == theirs.random()
+
+
+@pytest.mark.parametrize("variances", ["known", "estimated"])
+@pytest.mark.parametrize(
+    ("policy", "reserve"), [("ocba", 0), ("ocba-1", 0), ("ocba-2", 0), ("ocba-2", 0.5)]
+)
+def test_an_increment_drawn_at_once_has_the_law_of_its_single_samples(policy, reserve, variances):
+    # A checkpoint at every sample makes the engine take them one by one, as tested above.
+    options = {"replications": 12_000, "n0": 3, "increment": 12, "keep_paths": True}
+    options |= {"variances": variances, "reserve": reserve}
+    inside = [17, 24, 41, 43, 70]  # the increments end at 24, 36, 48, 60 and 72
+    at_once = ocba.simulate(PROBLEM, policy, 70, checkpoints=inside, seed=1, **options)
+    singly = ocba.simulate(PROBLEM, policy, 70, checkpoints=range(12, 70), seed=2, **options)
+    same = np.isin(singly.samples, inside)
+    for summary in (
+        lambda run: run.counts,
+        lambda run: run.counts**2,
+        lambda run: run.selected[..., None] == np.arange(4),
+    ):
+        a, b = summary(at_once), summary(singly)[same]
+        assert_within_error(a.mean(axis=1), b.mean(axis=1), sem(a, axis=1), sem(b, axis=1))
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 39, 40])
+def test_a_portion_of_a_batch_is_what_single_samples_would_take(size):
+    plan = np.random.default_rng(0).multinomial(40, [0.02, 0.3, 0.3, 0.38], 24).T
+    together, singly = (new_state(np.zeros((4, 24)), 1, np.ones((4, 1)), 4) for _ in range(2))
+    together.owed[:, :24] = singly.owed[:, :24] = plan
+    owed.take_portion(together, together.beta, float(size))
+    for _ in range(size):
+        owed.take_one(singly)
+    np.testing.assert_array_equal(together.owed[:, :24], singly.owed[:, :24])
+    np.testing.assert_array_equal(together.beta[:, :24], plan - singly.owed[:, :24])
+
+
+@pytest.mark.parametrize("policy", ["ocba", "ocba-1", "ocba-2"])
+def test_huge_increments_reach_a_huge_budget(policy):
+    run = ocba.simulate(PROBLEM, policy, 1e12, increment=1e10, replications=9, keep_paths=True)
+    assert (run.counts.sum(axis=2) == run.samples[:, None]).all()

@@ -31,7 +31,7 @@ def fill_normals(rng: Any, out: Floats, size: int) -> None:
     if INTERPRETED:
         out[:size] = rng.standard_normal(size)
         return
-    state = _state_of(rng.bit_generator)  # type: ignore[call-arg]
+    state: Any = _state_of(rng.bit_generator)  # type: ignore[call-arg]
     a, b, c, counter = state[0], state[1], state[2], state[3]
     for at in range(size):
         bits = a + b + counter  # the next output of SFC64

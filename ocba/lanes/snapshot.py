@@ -12,7 +12,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 from numba.core.registry import cpu_target
 
-_INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 
 
 def snapshot(function: Any) -> Any:
@@ -39,7 +39,7 @@ def is_users(value: Any) -> bool:
         return False
     path = getattr(value, "__file__", None)
     is_built_in = path is None and value.__spec__ is not None
-    return value.__name__ == "__main__" or not (is_built_in or str(path).startswith(_INSTALLED))
+    return value.__name__ == "__main__" or not (is_built_in or str(path).startswith(INSTALLED))
 
 
 def _copy(value: Any, names: set[str], done: dict[int, Any]) -> Any:

@@ -114,7 +114,7 @@ def from_format_1(fields: dict[str, Any]) -> Policy:
 
 def _build(name: str, greedy: bool, function: Rule, compiled: bool) -> Policy:
     if compiled and not INTERPRETED:
-        one_lane = numba.njit(function, error_model="numpy", boundscheck=True)
+        one_lane = numba.njit(function, error_model="numpy", boundscheck=True, forceinline=True)
     else:
         one_lane = _interpreted(function)
     return Policy(
@@ -143,8 +143,9 @@ def _interpreted(rule: Rule) -> Any:
 
     @numba.njit
     def call(means: Floats, variances: Floats, counts: Floats, rng: np.random.Generator) -> float:
+        copies = means.copy(), variances.copy(), counts.copy()  # plain Python may keep them
         with numba.objmode(design="float64"):
-            design = as_number(means, variances, counts, rng)
+            design = as_number(*copies, rng)
         return design
 
     return call
@@ -154,12 +155,16 @@ def _over_lanes(rule: Any, greedy: bool) -> Any:
     @numba.njit(RULE.signature)
     def choose(s: State, rng: np.random.Generator) -> None:
         k = s.k
-        means, variances, counts = np.empty(k), np.empty(k), np.empty(k)
+        # Room in the state costs no allocation, and no counting of references at each call.
+        room = s.beta.reshape(-1)
+        means, variances, counts = room[:k], room[k : 2 * k], room[2 * k : 3 * k]
         for r in range(s.lanes):
             if greedy and not s.explores[r]:
                 continue
             for i in range(k):
-                means[i], variances[i], counts[i] = s.mean[i, r], s.variance[i, r], s.n[i, r]
+                cell = np.uint64(i * s.n.shape[1] + r)
+                means[i], variances[i] = s.mean.flat[cell], s.variance.flat[cell]
+                counts[i] = s.n.flat[cell]
             design = rule(means, variances, counts, rng)
             if design is None or not (0 <= design < k and design == int(design)):
                 raise ValueError("the policy must return a design's index, from 0 to k - 1")

@@ -14,13 +14,14 @@ def choose(s: State, rng: np.random.Generator) -> None:
         if idle(s, r):
             continue
         leader = s.leader[r]
-        balance, leader_noise = vector(0.0), vector(0.0)
+        weights, leader_weight, leader_noise = vector(0.0), vector(0.0), vector(0.0)
         for i in range(s.k):
             weight = s.n[i, r] * s.n[i, r] * s.precision[i, r]
-            balance += np.where(leader == i, weight, -weight)
+            weights += np.where(leader == i, 0.0, weight)
+            leader_weight = np.where(leader == i, weight, leader_weight)
             leader_noise = np.where(leader == i, s.noise[i, r], leader_noise)
         least, rival = vector(np.inf), vector(0.0)
         for i in range(s.k):
             distance = separation(s.top[r] - s.mean[i, r], s.noise[i, r], leader_noise)
             least, rival = keep_least(least, rival, np.where(leader == i, np.inf, distance), i)
-        s.choice[r] = np.where(balance < 0.0, leader, rival)
+        s.choice[r] = np.where(leader_weight < weights, leader, rival)
