@@ -1,5 +1,6 @@
-# Jupyter Book's settings. Build with `ocba build`, which runs the notebooks, stages the pages
-# and adds the version, the banner and the repository's buttons (see ocba/publish/pages/config.py).
+# Jupyter Book's settings. Both `ocba build` and `jupyter-book build .` run the notebooks, stage the
+# pages, and add the version, the banner and the repository's buttons
+# (see ocba/publish/pages/config.py). Paths are those of the staged folder.
 title: OCBA convergence rates
 author: the ocba project
 exclude_patterns: [_extra]
@@ -48,6 +49,9 @@ sphinx:
     html_copy_source: false
     html_domain_indices: false
     html_use_index: false
+    html_static_path: [static]
+    html_css_files: [ocba.css]
+    html_js_files: [ocba.js]
     html_extra_path: [_extra]
     html_context:
       default_mode: auto

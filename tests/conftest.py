@@ -5,6 +5,12 @@ import pytest
 from ocba import Problem
 
 
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    """No test reads or fills the checkout's cache of runs."""
+    monkeypatch.setenv("OCBA_CACHE", str(tmp_path / "cache"))
+
+
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
     """Save text or bytes as designs.csv, and read the file."""

@@ -1,5 +1,6 @@
 """Parameters, text and figures, as the notebooks use them."""
 
+import itertools
 import json
 
 import numpy as np
@@ -130,3 +131,23 @@ def test_the_front_page_follows_the_verdicts(verdict):
         written = part(records)
         assert text.badge(verdict) in written
         assert written.count("{bdg-") == 1
+
+
+def test_chapters_that_ask_for_the_same_run_share_it(tmp_path):
+    first, second = study(), study()
+    one = first.simulate(first.cases[0], "ocba-1", 200, 300, variances="estimated", increment=1)
+    two = second.simulate(second.cases[0], "ocba-1", 200, 300, reserve=0.0, variances="estimated")
+    assert one.regret.mean[-1] == two.regret.mean[-1]
+    assert len(list(tmp_path.rglob("output.pkl"))) == 1
+
+
+def test_another_simulation_is_remembered_until_a_cell_or_a_problem_changes():
+    calls = itertools.count()
+
+    def remembered(name="bank", cells=("size = 1",), **given):
+        return study(In=list(cells), **given).remember(name, lambda: next(calls))
+
+    assert [remembered(), remembered(), remembered(cells=["size = 2"])] == [0, 0, 1]
+    assert [remembered("other"), remembered(problem="instance-1"), remembered(seed=1)] == [2, 3, 4]
+    for unknown in ([], ["import my_own_model"]):
+        assert remembered(cells=unknown) != remembered(cells=unknown)

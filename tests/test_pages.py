@@ -1,12 +1,15 @@
 """What Jupyter Book makes of executed notebooks, on a tiny book."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import tiny_book
 from tiny_book import read_page
 
+import ocba
 from ocba.publish.command import main
 
 SERVER = "https://example.org"
@@ -127,3 +130,21 @@ def test_a_warning_of_sphinx_fails_the_build(tmp_path, monkeypatch, capsys):
     assert "index.md:3" in errors and "nowhere" in errors and "Traceback" not in errors
     assert "backticks in its title" in errors
     assert not Path("_build/html").exists()
+
+
+def test_jupyter_books_own_command_builds_the_book_in_a_clone(tmp_path, monkeypatch):
+    sources = tiny_book.enter(tmp_path, monkeypatch)
+    monkeypatch.chdir(sources)
+    monkeypatch.delenv("OCBA_SOURCES")
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ".", "--warningiserror"]
+    subprocess.run(command, check=True)
+    page = read_page("_build/html/notebooks/first.html")
+    assert texts(page, ".cell_output") == ["42"] and page.select("figure img")
+    assert len(page.select('link[href*="ocba.css"]')) == 1
+    assert f"Version {ocba.__version__}" in page.text
+    assert all(Path("_build/html", name).exists() for name in ("files/dots.csv", "verdicts.json"))
+
+    monkeypatch.setenv("OCBA_SOURCES", str(sources))
+    tiny_book.skip_sphinx(monkeypatch)
+    assert main(["build"]) == 0  # it takes over the folder and the cache
+    assert sorted((tmp_path / "ran.txt").read_text().split()) == ["first", "second"]

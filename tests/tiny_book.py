@@ -130,6 +130,7 @@ def enter(folder, monkeypatch):
     monkeypatch.chdir(folder)
     monkeypatch.setenv("OCBA_SOURCES", str(folder / "sources"))
     monkeypatch.setenv("TINY_LOG", str(folder / "ran.txt"))
+    monkeypatch.delenv("OCBA_CACHE", raising=False)
     monkeypatch.delenv("GITHUB_REPOSITORY", raising=False)
     (folder / "ran.txt").touch()
     return write_sources(folder / "sources")

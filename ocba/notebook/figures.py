@@ -6,14 +6,16 @@ from ocba.claims import section5
 from ocba.claims.comparisons import Figure, Variant
 from ocba.claims.curves import Curves, checkpoints
 from ocba.engines.rare import LEAST_ESS
-from ocba.notebook import text
+from ocba.notebook import shared, text
 from ocba.notebook.case import Case
 from ocba.notebook.study import Study
 from ocba.plots.chart import Chart
 
 
-def run_all(study: Study, case: Case, variants: Sequence[Variant], paths: int, rare: int) -> Figure:
-    """Simulate each variant. If `rare` is not 0, add rare-event runs where failures are few."""
+def run_all(
+    study: Study, case: Case, variants: Sequence[Variant], paths: int, rare: bool
+) -> Figure:
+    """Simulate each variant. With `rare`, add rare-event runs where failures are few."""
     figure, budget = {}, case.budget
     for policy, increment in variants:
         run = study.simulate(
@@ -27,10 +29,7 @@ def run_all(study: Study, case: Case, variants: Sequence[Variant], paths: int, r
         )
         deep = None
         if rare and run.pfs.mean[-1] * run.replications < LEAST_ESS:
-            more = 4 if policy == "ocba-1" else 1  # it fails in more varied ways
-            deep = study.rare_events(
-                case, policy, case.spread(budget, 5), rare * more, increment=increment
-            )
+            deep = shared.run_rare(study, case, policy, increment)
         figure[policy, increment] = Curves(run, deep)
     return figure
 

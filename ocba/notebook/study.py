@@ -1,6 +1,7 @@
 """A notebook's link to the book: parameters in; prose, figures and verdicts out."""
 
 import ast
+import inspect
 import json
 import warnings
 import zlib
@@ -9,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from IPython.display import display
 
 from ocba import _checks
@@ -17,8 +19,10 @@ from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
 from ocba.engines.run import Run
 from ocba.engines.simulate import simulate
 from ocba.notebook import parameters, text
+from ocba.notebook.cache import Cache
 from ocba.notebook.case import Case
 from ocba.notebook.report import verdict_tables
+from ocba.notebook.runs import cached_after, cached_run
 from ocba.plots.chart import Chart
 from ocba.plots.slider import slider_html
 from ocba.policies import Policy, as_policy
@@ -37,7 +41,8 @@ class Study:
         declared = [*names.split(), "seed", "quick", "scheduler", "output"]
         if "problem" in declared:
             declared += ["means", "stds", "minimize"]
-        for name in _injected(namespace.get("In", [])):
+        self._cells = namespace.get("In", [])  # IPython's record of the cells so far
+        for name in _injected(self._cells):
             _checks.one_of("parameter", name, declared)
         self._given = given = {name: parameters.check(name, namespace[name]) for name in declared}
         namespace.update(given)
@@ -51,6 +56,8 @@ class Study:
         self._runs: dict[str, None] = {}
         self._verdicts: dict[tuple[str, ...], dict[str, Any]] = {}
         self._save_records()
+        self._cache = Cache()
+        self._cache.trim()
 
     @cached_property
     def executor(self) -> Any:
@@ -83,6 +90,11 @@ class Study:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UnreliableEstimateWarning)
             return self._run(rare_events, case, policy, budgets, replications, options)
+
+    def remember(self, name: str, simulation: Callable[[], Any]) -> Any:
+        """Cache another kind of seeded simulation, on the parameters and every cell up to here."""
+        inputs = name, self.seed, [repr(case.problem) for case in self.cases]
+        return cached_after(self._cache, list(self._cells), inputs, simulation)
 
     def say(self, *paragraphs: str) -> None:
         """Show generated Markdown. Pass users' text through `text.escape`."""
@@ -126,8 +138,12 @@ class Study:
         replications: int,
         options: dict[str, Any],
     ) -> Any:
-        """Seed each run from its description, so that runs are independent and keep their seeds."""
+        """Seed each run from its description.
+
+        So different runs are independent, and chapters that ask for the same one share it.
+        """
         options = {"n0": case.n0, "replications": self.size(replications, case)} | options
+        options = {k: v for k, v in sorted(options.items()) if not _is_default(engine, k, v)}
         shown = {k: v for k, v in options.items() if k not in ("checkpoints", "keep_paths")}
         sizes = ", ".join(f"{t:g}" for t in (budget if isinstance(budget, Iterable) else [budget]))
         description = f"{engine.__name__} {as_policy(policy).name} on {case.key} to {sizes}"
@@ -135,7 +151,10 @@ class Study:
         seed = zlib.crc32(f"{self.seed} {description}".encode())
         self._runs[f"{description}, seed={seed}"] = None
         self._save_records()
-        return engine(case.problem, policy, budget, seed=seed, executor=self.executor, **options)
+        arguments = case.problem, as_policy(policy), budget
+        return cached_run(
+            self._cache, engine, *arguments, lambda: self.executor, seed=seed, **options
+        )
 
     def _show(self, stem: str, chart: Chart, data: dict[str, Any], caption: str, alt: str) -> None:
         if self._folder:
@@ -158,6 +177,13 @@ class Study:
         for name, content in files.items():
             encoded = json.dumps(content, indent=1, default=lambda array: array.tolist())
             (self._folder / f"{name}.json").write_text(encoded, encoding="utf-8")
+
+
+def _is_default(engine: Callable[..., Any], name: str, value: Any) -> bool:
+    """Saying `increment=1` makes no other run. The sizes always show."""
+    parameter = inspect.signature(engine).parameters.get(name)
+    is_size = name in ("n0", "replications")
+    return bool(parameter and not is_size and np.isscalar(value) and value == parameter.default)
 
 
 def _injected(cells: Sequence[str]) -> list[str]:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 
 from ocba._checks import Floats
 from ocba.engines.estimate import Estimate
@@ -40,6 +39,8 @@ def stack(panel: Panel, run: Run, designs: Sequence[int], name: Callable[[int], 
         layers[label] = [i]
     layers["the others"] = np.setdiff1d(np.arange(run.problem.k), designs).tolist()
     shares = {label: run.allocation.mean[:, at].sum(axis=1) for label, at in layers.items() if at}
+    import seaborn as sns  # it takes a second, and few chapters need it
+
     colours = [*sns.color_palette("mako", len(designs) + 1)[1:], "#dddddd"]
     labels = [plain(f" {label}") for label in shares]
     panel.axes.stackplot(run.samples, *shares.values(), colors=colours, labels=labels, lw=0.3)

@@ -3,7 +3,6 @@
 import zlib
 from typing import Any
 
-import seaborn as sns
 from matplotlib.font_manager import findfont, get_font
 
 INK, GREY = "#222222", "#777777"
@@ -21,8 +20,18 @@ _POLICIES = {
 _OTHERS = [("#882255", (6, 2.5)), ("#999933", (2, 2.5)), ("#44AA99", (6, 1, 3, 1)), (INK, (3, 3))]
 
 RC: dict[Any, Any] = {
-    **sns.axes_style("ticks"),
-    **sns.plotting_context("paper", font_scale=1.05),
+    **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], "0.15"),
+    **dict.fromkeys(["xtick.color", "ytick.color"], "0.15"),
+    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 9.25),
+    **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 1.0),
+    **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 4.8),
+    **dict.fromkeys(["xtick.minor.size", "ytick.minor.size"], 3.2),
+    "font.size": 10,
+    "axes.axisbelow": True,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+    "patch.linewidth": 0.8,
     "font.sans-serif": ["DejaVu Sans"],
     "axes.spines.top": False,
     "axes.spines.right": False,

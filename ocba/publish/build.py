@@ -3,17 +3,15 @@
 import shutil
 import subprocess
 import sys
-import textwrap
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
-from threading import Event
 
 import click
 import filelock
 
 from ocba.lanes.compiling import source_digest
+from ocba.notebook.cache import BUILD, NAME, Cache, versions
 from ocba.publish import files, site
-from ocba.publish.execution.cache import Result
+from ocba.publish.execution.notebooks import run_notebooks
 from ocba.publish.pages.provenance import BOOK_TOOLS
 from ocba.publish.pages.stage import stage
 from ocba.publish.request import Request
@@ -22,22 +20,13 @@ from ocba.publish.sources import Sources
 
 def publish(sources: Sources, request: Request, out: Path | None) -> None:
     """Build the book, or the one page, that `request` describes."""
-    cache = (out or site.DEFAULT) / ".ocba-cache"
     site.destination(request, out)  # refuse before anything is written
-    cache.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(cache / "lock")
-    try:
-        held = lock.acquire(blocking=False)
-    except filelock.Timeout:
-        click.echo(f"Waiting for another build in {cache.parent}")
-        held = lock.acquire()
-    with held:
-        html = site.destination(request, out)  # that build may have left a book
-        results = _run_notebooks(request, cache)
-        staged = cache / "staged"
-        shutil.rmtree(staged, ignore_errors=True)
-        stage(sources, request, results, staged)
-        tools = source_digest("**/*.py"), files.versions(BOOK_TOOLS)  # docstrings are pages too
+    top = out or BUILD
+    with _exclusive(top):
+        html = site.destination(request, out)  # another build may have left a book meanwhile
+        staged = top / NAME / "staged"
+        prepare(sources, request, top, staged)
+        tools = source_digest("**/*.py"), versions(BOOK_TOOLS)  # docstrings are pages too
         key = files.digest(files.manifest(staged), tools)
         if files.is_current(html, key):
             click.echo("The pages are up to date")
@@ -47,37 +36,34 @@ def publish(sources: Sources, request: Request, out: Path | None) -> None:
         shutil.rmtree(staged)
     click.echo(f"{'Page' if request.single else 'Book'}: {html / 'index.html'}")
     if request.single:
-        click.echo(f"Notebook: {html / 'files' / results[0].path.name}")
+        click.echo(f"Notebook: {html / 'files' / request.notebooks[0].name}.ipynb")
     click.echo(f"Figures (PNG, PDF) and data (CSV): {html / 'files'}")
 
 
-def _run_notebooks(request: Request, cache: Path) -> list[Result]:
-    """Two at a time: one notebook's runs use every core, but its imports and plots use one."""
-    click.echo("Running the notebook" + "s" * (not request.single))
-    results = [Result.locate(cache, notebook, request) for notebook in request.notebooks]
-    stop = Event()
+def prepare(sources: Sources, request: Request, top: Path, staged: Path) -> None:
+    """Run the notebooks through the cache in `top`, and lay out the pages in `staged`."""
+    results = run_notebooks(request, Cache(top))
+    shutil.rmtree(staged, ignore_errors=True)
+    stage(sources, request, results, staged)
 
-    def refresh(result: Result) -> str:
-        if files.is_current(result.folder, result.key):
-            return "cached"
-        result.compute(stop)
-        return f"{result.seconds:.0f} s"
 
-    with ThreadPoolExecutor(2) as pool:
-        jobs = {pool.submit(refresh, result): result for result in results}
-        try:
-            for number, job in enumerate(as_completed(jobs), 1):
-                result = jobs[job]
-                click.echo(f"[{number}/{len(jobs)}] {result.notebook.name}: {job.result()}")
-                if result.warnings:
-                    click.echo(textwrap.indent(result.warnings, "    "), err=True)
-        except Exception:  # let the other notebook finish, so that it is kept
-            pool.shutdown(cancel_futures=True)
-            raise
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
-    return results
+def clear_cache(out: Path | None) -> None:
+    """Remove the cache, once no build is using it."""
+    cache = Cache(out or BUILD)
+    if cache.folder.exists():
+        with _exclusive(cache.folder.parent):
+            cache.clear()
+    click.echo(f"The cache is empty: {cache.folder}")
+
+
+def _exclusive(folder: Path) -> filelock.AcquireReturnProxy:
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / ".ocba-lock")
+    try:
+        return lock.acquire(blocking=False)
+    except filelock.Timeout:
+        click.echo(f"Waiting for another build in {folder}")
+        return lock.acquire()
 
 
 def _jupyter_book(staged: Path) -> Path:

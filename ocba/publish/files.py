@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +11,6 @@ RECORD = ".ocba.json"
 def digest(*values: object) -> str:
     """Hash plain values."""
     return hashlib.sha256(repr(values).encode()).hexdigest()
-
-
-def versions(packages: Iterable[str]) -> dict[str, str]:
-    """The installed version of each package."""
-    return {package: metadata.version(package) for package in packages}
 
 
 def manifest(folder: Path) -> dict[str, str]:

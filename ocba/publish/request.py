@@ -75,4 +75,6 @@ class Request:
         words = [self.notebooks[0].name if self.single else "book"]
         if self.custom:
             words.append(digest(self.custom, self.inputs)[:8])
-        return "-".join(words + ["draft"] * self.quick)
+        if self.quick:
+            words.append("draft")
+        return "-".join(words)

@@ -4,21 +4,20 @@ import contextlib
 import shutil
 from pathlib import Path
 
+from ocba.notebook.cache import BUILD
 from ocba.publish import files
 from ocba.publish.request import Request
-
-DEFAULT = Path("_build")
 
 
 def destination(request: Request, out: Path | None) -> Path:
     """Choose the html folder, such that the full book is never replaced unasked."""
     if out is None:
         if request.single or request.custom:
-            out = DEFAULT / "reruns" / request.label
-        elif request.quick and files.read_record(DEFAULT / "html").get("kind") == "book":
-            out = DEFAULT / "draft"
+            out = BUILD / "reruns" / request.label
+        elif request.quick and files.read_record(BUILD / "html").get("kind") == "book":
+            out = BUILD / "draft"
         else:
-            out = DEFAULT
+            out = BUILD
     html = out / "html"
     if html.exists() and not (html / files.RECORD).exists() and any(html.iterdir()):
         raise ValueError(f"{html} holds files that ocba did not write; choose another --out")
@@ -29,7 +28,9 @@ def destination(request: Request, out: Path | None) -> Path:
 
 def install(built: Path, html: Path, key: str, request: Request) -> None:
     """Move a finished site into `html`. Only files that an earlier build wrote are removed."""
-    kind = "page" if request.single else "draft" if request.quick else "book"
+    kind = "draft" if request.quick else "book"
+    if request.single:
+        kind = "page"
     old, new = files.read_record(html).get("files", {}), files.manifest(built)
     html.mkdir(parents=True, exist_ok=True)
     files.write_record(html, kind=kind, files=old | new)  # no key: if cut short, it is redone
@@ -42,3 +43,17 @@ def install(built: Path, html: Path, key: str, request: Request) -> None:
             with contextlib.suppress(OSError):  # the folder is still in use
                 path.parent.rmdir()
     files.write_record(html, kind=kind, files=new, key=key)
+
+
+def claim(html: Path) -> set[str]:
+    """Prepare for Sphinx to write the book straight into `html`. Return the files not ours."""
+    ours = files.read_record(html).get("files", {})
+    html.mkdir(parents=True, exist_ok=True)
+    files.write_record(html, kind="book", files=ours)
+    return files.manifest(html).keys() - ours.keys()
+
+
+def adopt(html: Path, foreign: set[str]) -> None:
+    """Record what Sphinx wrote, so that a later `ocba build` may replace it."""
+    ours = {name: value for name, value in files.manifest(html).items() if name not in foreign}
+    files.write_record(html, kind="book", files=ours)

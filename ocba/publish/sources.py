@@ -1,6 +1,7 @@
 """Where the book's sources are, and what each notebook declares."""
 
 import ast
+import json
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -46,6 +47,11 @@ class Notebook:
                 "tagged 'parameters' whose lines read: name = literal  # meaning"
             ) from None
         return cls(path.stem, text, title.strip(), defaults, meanings)
+
+    @property
+    def starts_early(self) -> bool:
+        """A long notebook that uses one core says so, lest it be left to run alone at the end."""
+        return bool(json.loads(self.text)["metadata"].get("starts_early"))
 
     def parameter_cell(self, values: Mapping[str, Any]) -> str:
         """The parameters as Python, with `values` in place of the defaults."""

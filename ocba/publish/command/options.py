@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ocba.publish.build import publish
+from ocba.publish.build import clear_cache, publish
 from ocba.publish.request import Request
 from ocba.publish.sources import Sources
 
@@ -93,3 +93,15 @@ def run(name: str, listing: bool, out: Path | None, **options: Any) -> None:
         click.echo(notebook.parameter_cell({}))
     else:
         publish(sources, Request.read([notebook], _texts(**options), single=True), out)
+
+
+@interface.command("clear-cache")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The folder that was given to build or run. The default is _build.",
+)
+def clear(out: Path | None) -> None:
+    """Remove the cached runs and notebooks. The built pages stay."""
+    clear_cache(out)

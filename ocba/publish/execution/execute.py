@@ -15,6 +15,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
+from ocba.notebook.cache import VARIABLE, Cache
 from ocba.publish.sources import Notebook
 
 INLINE = "module://matplotlib_inline.backend_inline"
@@ -22,9 +23,9 @@ ANSI = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def execute(
-    notebook: Notebook, values: dict[str, Any], folder: Path, log: Path, stop: Event
+    notebook: Notebook, values: dict[str, Any], folder: Path, cache: Cache, stop: Event
 ) -> nbformat.NotebookNode:
-    """Run `notebook` in `folder`, unless `stop` is set. A cell's traceback goes to `log`."""
+    """Run `notebook` in `folder`, unless `stop` is set. A traceback goes to a log in the cache."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported below
     source = nbformat.reads(notebook.text, as_version=4)
     kernels: list[Any] = []
@@ -38,6 +39,8 @@ def execute(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             settings = {"TQDM_DISABLE": "1", "IPYTHONDIR": profile, "MPLBACKEND": INLINE}
+            settings[VARIABLE] = str(cache.folder.parent)
+            settings["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin on the runs' cores
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             await super().start_kernel(**options, **quiet, cwd=folder, env=os.environ | settings)
             kernels.append(self.provisioner.process)  # type: ignore[union-attr]
@@ -61,6 +64,8 @@ def execute(
     try:
         return job.result()
     except papermill.PapermillExecutionError as error:
+        log = cache.folder / f"{notebook.name}.log"
+        log.parent.mkdir(parents=True, exist_ok=True)
         log.write_text(ANSI.sub("", "\n".join(error.traceback)), encoding="utf-8")
         message = error.evalue.strip().partition("\n")[0]
         cause = f"{error.ename}: {message} (traceback: {log})"

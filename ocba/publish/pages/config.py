@@ -21,7 +21,7 @@ def configuration(sources: Sources, request: Request) -> dict[str, Any]:
     sphinx = config["sphinx"]["config"]
     theme = sphinx["html_theme_options"]
     sphinx["version"] = sphinx["release"] = str(about["version"])
-    sphinx["ocba_single_page"] = request.single
+    sphinx["ocba_staged"], sphinx["ocba_single_page"] = True, request.single
     theme["announcement"] = _banner(request)
     theme["extra_footer"] = f"<p>Version {about['version']}, {about['license']} licence.</p>"
     if (address := repository()) and not request.single:

@@ -11,6 +11,8 @@ from sphinx.environment import BuildEnvironment
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 
+from ocba.publish.pages.in_place import stage_sources
+
 NUMBERED = re.compile(r"[a-z]+-(\d+)\.(\d+)")
 
 
@@ -86,6 +88,8 @@ def drop_unused_mathjax(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the above. The late priorities follow Sphinx's numbering and MathJax's copy."""
     app.add_config_value("ocba_single_page", False, "env")
+    app.add_config_value("ocba_staged", False, "")
+    app.connect("config-inited", stage_sources, priority=100)
     app.add_post_transform(PlainLinks)
     app.connect("doctree-read", warn_of_broken_fences)
     app.connect("env-get-updated", number_as_the_paper, priority=900)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ocba.publish.execution.cache import Result
+from ocba.publish.execution.result import Result
 from ocba.publish.pages import markup
 
 
@@ -34,10 +34,9 @@ class Figure:
 
     def markdown(self, root: str) -> str:
         """The figure with its caption and links, for a page whose way to the top is `root`."""
-        written = {path.name for path in self.result.exports}
-        links = [markup.download(root, self.result.path.name, "Notebook")]
+        links = [markup.download(root, self.result.file_name, "Notebook")]
         for suffix, text in (("csv", "Data (CSV)"), ("pdf", "PDF")):
-            if f"{self.stem}.{suffix}" in written:
+            if f"{self.stem}.{suffix}" in self.result.exports:
                 links.append(markup.download(root, f"{self.stem}.{suffix}", text))
         caption = f'{self.caption.strip()} <span class="ocba-links">{" ".join(links)}</span>'
         if "text/html" in self.data:

@@ -7,7 +7,7 @@ from functools import partial
 
 from ocba import _checks
 from ocba.notebook.text import escape, table
-from ocba.publish.execution.cache import Result
+from ocba.publish.execution.result import Result
 from ocba.publish.pages import findings, markup, performance
 from ocba.publish.pages.citation import citation
 from ocba.publish.pages.figures import figures

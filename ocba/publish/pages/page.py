@@ -1,11 +1,12 @@
 """Turn an executed notebook into a page: prose and figures in front, code folded away."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode, v4
 
-from ocba.publish.execution.cache import Result
+from ocba.publish.execution.result import Result
 from ocba.publish.pages import markup
 from ocba.publish.pages.figures import Figure, figures
 
@@ -76,8 +77,8 @@ def _is_rich(output: dict[str, Any]) -> bool:
 
 def _footer(result: Result, root: str) -> str:
     drawn = {figure.stem for figure in figures(result)}
-    tables = [path.name for path in result.exports if path.stem not in drawn]
-    notebook = markup.download(root, result.path.name, "executed notebook")
+    tables = [name for name in result.exports if Path(name).stem not in drawn]
+    notebook = markup.download(root, result.file_name, "executed notebook")
     text = f"Download this page's {notebook}, or rerun it with `ocba run {result.notebook.name}`."
     if tables:
         text += f" Tables: {', '.join(markup.download(root, name, name) for name in tables)}."

@@ -6,9 +6,10 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
+from ocba.notebook.cache import versions
 from ocba.notebook.text import escape, table
-from ocba.publish import files
-from ocba.publish.execution.cache import PACKAGES, Result
+from ocba.publish.execution.notebooks import PACKAGES
+from ocba.publish.execution.result import Result
 from ocba.publish.pages import markup
 from ocba.publish.sources import Sources
 
@@ -17,7 +18,7 @@ BOOK_TOOLS = ("papermill", "jupyter-book", "sphinx", "sphinx-book-theme", "sphin
 
 def provenance(sources: Sources, results: Sequence[Result]) -> str:
     """The build, each notebook's parameters and time, and the packages, as Markdown."""
-    packages = files.versions((*PACKAGES, *BOOK_TOOLS))
+    packages = versions((*PACKAGES, *BOOK_TOOLS))
     build = [
         ("Version", packages.pop("ocba")),
         ("Commit", _commit(sources.root)),
@@ -30,7 +31,7 @@ def provenance(sources: Sources, results: Sequence[Result]) -> str:
     ]
     times = [
         {
-            "Notebook": f"[{result.notebook.name}](notebooks/{result.path.name})",
+            "Notebook": f"[{result.notebook.name}](notebooks/{result.file_name})",
             "Seed": str((result.notebook.defaults | result.values).get("seed", "")),
             "Run time": f"{result.seconds:.1f} s",
         }

@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import yaml
 
-from ocba.publish.execution.cache import Result
+from ocba.publish.execution.result import Result
 from ocba.publish.pages.config import configuration
 from ocba.publish.pages.figures import figures
 from ocba.publish.pages.generated import fill
@@ -19,7 +19,7 @@ from ocba.publish.sources import Sources
 
 def stage(sources: Sources, request: Request, results: Sequence[Result], folder: Path) -> None:
     """Write the pages, their pictures, the settings, and the files that readers download."""
-    shutil.copytree(sources.book / "_static", folder / "_static", copy_function=shutil.copyfile)
+    shutil.copytree(sources.book / "_static", folder / "static", copy_function=shutil.copyfile)
     shutil.copyfile(sources.book / "references.bib", folder / "references.bib")
     _stage_results(results, folder)
     if request.single:
@@ -29,7 +29,7 @@ def stage(sources: Sources, request: Request, results: Sequence[Result], folder:
         toc = sources.load("_toc.yml")
         (folder / "notebooks").mkdir()
         for result in results:
-            nbformat.write(page(result, "../"), folder / "notebooks" / result.path.name)
+            nbformat.write(page(result, "../"), folder / "notebooks" / result.file_name)
         for name in (f"{name}.md" for name in sources.pages() if not name.startswith("notebooks/")):
             text = fill((sources.book / name).read_text(encoding="utf-8"), sources, results)
             (folder / name).write_text(text, encoding="utf-8")
@@ -43,10 +43,11 @@ def _stage_results(results: Sequence[Result], folder: Path) -> None:
     downloads.mkdir(parents=True)
     images.mkdir()
     for result in results:
-        for path in (result.path, *result.exports):
-            if (downloads / path.name).exists():
-                raise ValueError(f"{result.notebook.name} and another notebook write {path.name}")
-            shutil.copyfile(path, downloads / path.name)
+        nbformat.write(result.executed, downloads / result.file_name)
+        for name, content in result.exports.items():
+            if (downloads / name).exists():
+                raise ValueError(f"{result.notebook.name} and another notebook write {name}")
+            (downloads / name).write_bytes(content)
         for figure in figures(result):
             figure.save(images)
     verdicts = [verdict for result in results for verdict in result.verdicts]
