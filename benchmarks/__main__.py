@@ -8,18 +8,20 @@ from datetime import date
 
 from tqdm import tqdm
 
-from benchmarks import engine, machine, peer, steps, waiting
+from benchmarks import builds, coverage, engine, machine, own_policy, peer, steps, waiting
 from ocba.publish.pages.performance import FILE, markdown
 
-MEASURES = (
+LONG = (builds.rebuilds, coverage.intervals)
+SHORT = (
     engine.per_sample,
+    engine.increments,
     engine.two_cores,
+    own_policy.against_a_loop,
     peer.against_sim_tools,
     engine.tenfold_time,
     engine.tenfold_memory,
     engine.leaping,
     waiting.new_process,
-    waiting.unchanged_book,
 )
 
 
@@ -27,10 +29,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--write", action="store_true", help=f"save the figures as book/{FILE}")
     parser.add_argument("--rounds", type=int, default=5, help="timings of each job (default: 5)")
+    parser.add_argument("--short", action="store_true", help="leave out the builds and coverage")
     options = parser.parse_args()
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
-    measures = tqdm(MEASURES, leave=False, disable=None)
+    measures = tqdm(SHORT if options.short else SHORT + LONG, leave=False, disable=None)
     report = {
         "command": " ".join([parser.prog, *sys.argv[1:]]),
         "date": date.today().isoformat(),
@@ -40,7 +43,7 @@ def main() -> None:
         "profile": [asdict(step) for step in steps.profile(options.rounds)],
     }
     if options.write:
-        (waiting.ROOT / "book" / FILE).write_text(json.dumps(report, indent=1) + "\n")
+        (builds.ROOT / "book" / FILE).write_text(json.dumps(report, indent=1) + "\n")
     print(markdown(report))
 
 

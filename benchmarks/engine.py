@@ -2,12 +2,14 @@
 
 import tracemalloc
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
 import ocba
-from benchmarks.machine import cores
 from benchmarks.timing import BUDGET, REPLICATIONS, SAMPLES, best_times, simulation
+from ocba.engines.parallel import cores
 from ocba.publish.pages.performance import Row
 
 # Policy, increment, and the most that a sample may cost, in draws of a normal.
@@ -24,7 +26,7 @@ CASES = (
 
 
 def label(policy: str, increment: int) -> str:
-    return f"`{policy}`" + f", increment {increment}" * (increment > 1)
+    return f"`{policy}`, increment {increment}" if increment > 1 else f"`{policy}`"
 
 
 def per_sample(rounds: int) -> Iterator[Row]:
@@ -41,13 +43,28 @@ def per_sample(rounds: int) -> Iterator[Row]:
         yield Row(measure, target, ours / bulk, f"{ours:.1f} ns against {bulk:.1f} ns")
 
 
+def increments(rounds: int) -> Iterator[Row]:
+    for policy, variances in (("ocba-2", "known"), ("ocba-1", "estimated"), ("ocba", "estimated")):
+        jobs = (simulation(policy, increment=step, variances=variances) for step in (100, 1))
+        large, small = (1e9 * seconds / SAMPLES for seconds in best_times(*jobs, rounds=rounds))
+        measure = f"`{policy}`, {variances} variances: a sample with Δ = 100 over one with Δ = 1"
+        yield Row(measure, 0.1, large / small, f"{large:.2f} ns against {small:.1f} ns")
+
+
 def two_cores(rounds: int) -> Iterator[Row]:
-    value, detail = None, "needs two cores"
-    if cores() >= 2:
-        jobs = (simulation(threads=threads, replications=4 * REPLICATIONS) for threads in (1, 2))
-        one, two = best_times(*jobs, rounds=rounds)
-        value, detail = one / two, f"{two:.2f} s against {one:.2f} s"
-    yield Row("Speed on two cores over one", 1.8, value, detail, at_least=True)
+    plain = [simulation(threads=threads, replications=4 * REPLICATIONS) for threads in (1, 2)]
+    rare = [partial(_rare_events, threads) for threads in (1, 2)]
+    for name, target, jobs in (("simulate", 1.8, plain), ("rare_events", 1.7, rare)):
+        value, detail = None, "needs two cores"
+        if cores() >= 2:
+            one, two = best_times(*jobs, rounds=rounds)
+            value, detail = one / two, f"{two:.2f} s against {one:.2f} s"
+        yield Row(f"`{name}`: speed on two cores over one", target, value, detail, at_least=True)
+
+
+def _rare_events(threads: int) -> None:
+    with ThreadPoolExecutor(threads) as pool:
+        ocba.rare_events(ocba.INSTANCE_1, "ocba-2", BUDGET // 2, executor=pool, progress=False)
 
 
 def tenfold_time(rounds: int) -> Iterator[Row]:

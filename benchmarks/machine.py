@@ -1,6 +1,5 @@
 """What the figures were measured on."""
 
-import os
 import platform
 import re
 from importlib.metadata import packages_distributions, version
@@ -8,12 +7,7 @@ from pathlib import Path
 
 from llvmlite.binding import get_host_cpu_name
 
-
-def cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+from ocba.engines.parallel import cores
 
 
 def hardware() -> str:

@@ -26,7 +26,9 @@ def _seconds(job: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def simulation(policy: str = "ocba-2", threads: int = 1, **changes: Any) -> Callable[[], object]:
+def simulation(
+    policy: str | ocba.Policy = "ocba-2", threads: int = 1, **changes: Any
+) -> Callable[[], object]:
     """A job that calls `simulate` on instance 1, at the standard size unless that is changed."""
     options: dict[str, Any] = {"problem": ocba.INSTANCE_1, "policy": policy, "progress": False}
     options |= {"budget": BUDGET, "replications": REPLICATIONS, **changes}

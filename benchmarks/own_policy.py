@@ -1,0 +1,67 @@
+"""A user's rule in the engine, against the same rule in a plain Numba loop."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numba
+import numpy as np
+
+import ocba
+from benchmarks.timing import best_times, simulation
+from ocba._checks import Floats
+from ocba.publish.pages.performance import Row
+
+BUDGET, REPLICATIONS, N0 = 5_000, 512, 5
+
+
+def largest_deficit(means: Floats, variances: Floats, counts: Floats, rng: Any) -> Any:
+    """OCBA-1, in the style of NumPy."""
+    best = np.argmax(means)
+    gaps = means[best] - means
+    gaps[best] = np.inf
+    beta = variances / gaps**2
+    beta[best] = np.sqrt(variances[best] * np.sum(beta**2 / variances))
+    return np.argmax(beta / beta.sum() * (1 + counts.sum()) - counts)
+
+
+def optimist(means: Floats, variances: Floats, counts: Floats, rng: Any) -> int:
+    """An upper confidence bound in one loop: about as cheap as a useful rule can be."""
+    top, choice = -np.inf, 0
+    for i in range(means.size):
+        bound = means[i] + 3 * math.sqrt(variances[i] / counts[i])
+        if bound > top:
+            top, choice = bound, i
+    return choice
+
+
+def against_a_loop(rounds: int) -> Iterator[Row]:
+    means, stds = ocba.INSTANCE_1.means, ocba.INSTANCE_1.stds
+    for name, rule in (("with arrays", largest_deficit), ("in one short loop", optimist)):
+        ours = simulation(ocba.policy("mine")(rule), budget=BUDGET, replications=REPLICATIONS)
+        loop = partial(_plain_loop(rule), means, stds, np.random.default_rng(0))
+        times = best_times(ours, loop, rounds=rounds)
+        engine, plain = (1e9 * seconds / (BUDGET * REPLICATIONS) for seconds in times)
+        measure = f"A user's policy {name}, over the same rule in a plain Numba loop"
+        yield Row(measure, 1.3, engine / plain, f"{engine:.0f} ns against {plain:.0f} ns")
+
+
+def _plain_loop(rule: Any) -> Any:
+    compiled = numba.njit(rule)
+
+    @numba.njit
+    def failures(means: Floats, stds: Floats, rng: np.random.Generator) -> int:
+        wrong, variances = 0, stds**2
+        for _ in range(REPLICATIONS):
+            counts = np.full(means.size, float(N0))
+            estimates = means + stds * rng.standard_normal(means.size) / np.sqrt(N0)
+            for _ in range(BUDGET - N0 * means.size):
+                i = compiled(estimates, variances, counts, rng)
+                counts[i] += 1
+                output = means[i] + stds[i] * rng.standard_normal()
+                estimates[i] += (output - estimates[i]) / counts[i]
+            wrong += int(np.argmax(estimates) != np.argmax(means))
+        return wrong
+
+    return failures
