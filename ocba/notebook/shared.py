@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ocba.engines.rare.estimate import LEAST_ESS, RareEvents
+from ocba.engines.rare import RareEvents
 from ocba.engines.run import Run
 from ocba.notebook.case import Case
 from ocba.notebook.study import Study
@@ -19,25 +19,14 @@ def run_long(study: Study, case: Case, policy: str) -> Run:
 
 
 def run_rare(study: Study, case: Case, policy: str, increment: int = 1) -> RareEvents:
-    """Rare events at five budgets, up to that of the paper's figures.
-
-    An estimate that is too thin to be trusted gets more paths, up to four times as many.
-    """
+    """Rare events at five budgets, up to that of the paper's figures."""
     if policy == "ocba-1" and increment == 1:  # it fails in more varied ways than the others
         paths = 40_000 if case.key == "instance-1" else 12_000
     elif policy == "ocba-1":
         paths = 12_000
     else:
         paths = 4000 if policy == "ocba-2" or increment > 1 else 1500
-    return study.rare_events(
-        case,
-        policy,
-        case.spread(case.budget, 5),
-        paths,
-        increment=increment,
-        precision=LEAST_ESS**-0.5,
-        max_replications=4 * study.size(paths, case),
-    )
+    return study.rare_events(case, policy, case.spread(case.budget, 5), paths, increment=increment)
 
 
 def run_far(study: Study, case: Case, policy: str, most: int = 2_000) -> Run:

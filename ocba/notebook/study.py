@@ -16,6 +16,7 @@ from IPython.display import display
 from ocba import _checks
 from ocba.claims.verdict import Verdict
 from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
+from ocba.engines.rare.estimate import LEAST_ESS
 from ocba.engines.run import Run
 from ocba.engines.simulate import simulate
 from ocba.notebook import parameters, text
@@ -86,7 +87,12 @@ class Study:
     def rare_events(
         self, case: Case, policy: str | Policy, budgets: Any, replications: int, **options: Any
     ) -> RareEvents:
-        """The same for `ocba.rare_events`. It does not warn: pages read `trusted`."""
+        """The same for `ocba.rare_events`. It does not warn: pages read `trusted`.
+
+        An estimate that is too thin to be trusted gets more paths, up to four times as many.
+        """
+        most = 4 * self.size(replications, case)
+        options = {"precision": LEAST_ESS**-0.5, "max_replications": most} | options
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UnreliableEstimateWarning)
             return self._run(rare_events, case, policy, budgets, replications, options)
