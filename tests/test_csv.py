@@ -133,6 +133,11 @@ def test_the_limits_on_size(read):
     assert read(CLEAN + ",,\n" * 2**20) == EXPECTED  # a sheet whose every row is formatted
 
 
+def test_a_quotation_that_only_another_delimiter_leaves_open(read):
+    problem = read('"name";"mean";"std"\n"A";"1,5";"2"\n"B";"2,5";"3,"\n')
+    assert problem == Problem([1.5, 2.5], [2, 3], names=["A", "B"])
+
+
 designs = st.tuples(
     st.text("ab é語,;|\"'=<$0", min_size=1, max_size=8).map(lambda s: " ".join(s.split()) or "x"),
     st.floats(allow_nan=False, allow_infinity=False),

@@ -31,10 +31,19 @@ class Table:
 
 
 def candidates(text: str) -> Iterator[tuple[str, list[Row], Iterator[Row]]]:
-    """For each way to split the text: the delimiter, the first rows and the rest."""
+    """For each way to split the text: the delimiter, the first rows and the rest.
+
+    A wrong delimiter can seem to leave a quotation open, so that error waits for the others.
+    """
+    errors = []
     for delimiter in DELIMITERS:
         if delimiter in text:
-            yield _split(text, delimiter)
+            try:
+                yield _split(text, delimiter)
+            except ValueError as error:
+                errors.append(error)
+    if errors:
+        raise errors[0]
     if text.count(" ") < 500_000:  # a table as a program prints it
         text = "\n".join(line.strip() for line in text.split("\n"))
         yield _split(text, " ")
