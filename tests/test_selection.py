@@ -50,6 +50,13 @@ def test_allocate_hands_out_exactly_the_extra_samples(rows, extra):
     assert given_out.sum() == extra
 
 
+def test_allocate_takes_a_gap_of_any_number_of_stds():
+    assert ocba.allocate([0, 1, -1e98], [1e-71, 1e-71, 1e-71], [0, 0, 0], 0).tolist() == [0, 0, 0]
+    assert ocba.allocate([0, 1, -1e98], [1, 1, 1], [0, 0, 0], 100).tolist() == [50, 50, 0]
+    assert ocba.allocate([0, 1e98], [1e-71, 1e-71], [0, 0], 100).tolist() == [50, 50]
+    assert ocba.allocate([0, 4e38], [9e-132, 0], [0, 0], 0).tolist() == [0, 0]
+
+
 def test_allocate_gives_nothing_to_a_design_above_its_target():
     assert ocba.allocate([0, 0, 1], [1, 1, 1], [1000, 0, 0], 241).tolist() == [0, 100, 141]
 

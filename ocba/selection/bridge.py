@@ -22,6 +22,8 @@ from ocba.lanes.state import (
     state_bytes,
 )
 
+_LARGEST_GAP = 1e30  # in stds; beyond it a design's weight would underflow to 0
+
 
 def require_room(k: int) -> None:
     """Refuse more designs than a state of one lane, and a table for `load`, can hold."""
@@ -53,8 +55,10 @@ def load(s: State, table: Floats, standardise: bool, greedy: bool) -> None:
         count, mean, variance = table[i, 0], table[i, 1] - centre, table[i, 2]
         if table[i, 1] == top:
             mean, tie = mean - tie, np.sqrt(average / max(total / s.k, 1.0))
-        if variance < 1e-24 * average:
+        if variance / average < 1e-24:
             variance = average
+        if standardise:
+            mean = max(mean, -_LARGEST_GAP * unit)
         s.n[i, 0], s.mean[i, 0] = count, mean / unit
         set_variance(s, i, 0, variance / unit**2, greedy)
     s.total[0] = total
