@@ -5,24 +5,31 @@ The names listed here are the public interface. Designs are numbered from 0.
 
 from typing import Any
 
+from ocba.engines.compare import compare
 from ocba.engines.estimate import Estimate
+from ocba.engines.league import League
 from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
 from ocba.engines.run import Run
 from ocba.engines.simulate import simulate
-from ocba.policies import POLICIES, Policy
+from ocba.policies import BUDGETED_POLICIES, POLICIES, Policy
 from ocba.policies.custom import policy
 from ocba.problem import INSTANCE_1, INSTANCE_2, Problem
 from ocba.selection.allocate import allocate
+from ocba.selection.guaranteed import GuaranteedSelector
 from ocba.selection.result import Selection
-from ocba.selection.selector import Selector, select_best
+from ocba.selection.select import select_best
+from ocba.selection.selector import Selector
 from ocba.theory.fixed import exact_log_eoc, exact_log_pfs
 from ocba.theory.limits import Limits, limits
 
 __all__ = [
+    "BUDGETED_POLICIES",
     "INSTANCE_1",
     "INSTANCE_2",
     "POLICIES",
     "Estimate",
+    "GuaranteedSelector",
+    "League",
     "Limits",
     "Policy",
     "Problem",
@@ -32,6 +39,7 @@ __all__ = [
     "Selector",
     "UnreliableEstimateWarning",
     "allocate",
+    "compare",
     "exact_log_eoc",
     "exact_log_pfs",
     "limits",

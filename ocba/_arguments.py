@@ -69,7 +69,7 @@ def in_order(name: str, series: Any, owner: str, wanted: list[Any]) -> Any:
     return series.iloc[[places[label] for label in wanted]]
 
 
-def warn_if_shuffled(name: str, values: Any) -> None:
+def warn_if_shuffled(name: str, values: Any, level: int = 3) -> None:
     """A Series that meets no other is read by position, which its index may seem to contradict."""
     labels = labels_of(values)
     numbers = list(range(len(labels or ())))
@@ -77,5 +77,5 @@ def warn_if_shuffled(name: str, values: Any) -> None:
         warnings.warn(
             f"{name} is read by position, but its index holds the designs' numbers in another "
             f"order; pass {name}.sort_index() or {name}.to_numpy() to say which is meant",
-            stacklevel=3,
+            stacklevel=level,
         )

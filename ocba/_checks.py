@@ -47,6 +47,15 @@ def fraction(name: str, value: Any) -> float:
     return float(value)
 
 
+def above_zero(name: str, value: Any) -> float:
+    """Return `value` as a positive, finite float."""
+    value = single(value)
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not 0 < value <= sys.float_info.max:
+        raise ValueError(f"{name} must be a positive number, got {value!r}")
+    return float(value)
+
+
 def flag(name: str, value: Any) -> bool:
     """Return `value` as a bool. Text is refused, since "False" would count as true."""
     value = single(value)

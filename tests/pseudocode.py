@@ -1,10 +1,12 @@
-"""The paper's pseudo-code in plain Python, with none of the library's code.
+"""Each policy's formula or pseudo-code in plain Python, with none of the library's code.
 
 Each path keeps every sample and recomputes all that it needs at each step. Paths advance side
 by side only so that they take their random numbers in the same order as the engine's lanes.
 """
 
-from math import ceil, floor, fsum, log, sqrt
+from math import ceil, floor, fsum, log, log2, pi, sqrt
+
+from scipy.special import erfcx
 
 
 def argmax(values):
@@ -50,6 +52,73 @@ def ucb1_normal(mu, var, n, b):
     return argmax([mu[i] + sqrt(16 * var[i] * log(now - 1) / n[i]) for i in range(len(mu))])
 
 
+def log_gain(gap, spread):
+    """ln(s L(gap / s)), up to a constant. Far out, by the asymptotic series."""
+    z = gap / spread
+    tail = 1 - z * sqrt(pi / 2) * erfcx(z / sqrt(2))
+    if z > 100:
+        tail = z**-2 - 3 * z**-4 + 15 * z**-6 - 105 * z**-8
+    return log(spread * tail) - z * z / 2
+
+
+def knowledge_gradient(mu, var, n, b):
+    gaps = [abs(m - max(mu[:i] + mu[i + 1 :])) for i, m in enumerate(mu)]
+    return argmax([log_gain(gap, sqrt(var[i] / n[i] / (n[i] + 1))) for i, gap in enumerate(gaps)])
+
+
+def mcei(mu, var, n, b):
+    others = [i for i in range(len(mu)) if i != b]
+    if n[b] ** 2 / var[b] < sum(n[i] ** 2 / var[i] for i in others):
+        return b
+    return max(others, key=lambda i: log_gain(mu[b] - mu[i], sqrt(var[i] / n[i] + var[b] / n[b])))
+
+
+def aoap(mu, var, n, b):
+    def value(j):
+        noise = [var[i] / (n[i] + (i == j)) for i in range(len(mu))]
+        return min((mu[b] - m) ** 2 / (noise[b] + noise[i]) for i, m in enumerate(mu) if i != b)
+
+    return argmax([value(j) for j in range(len(mu))])
+
+
+def challenger(mu, var, n, b):
+    def cost(i):
+        return (mu[b] - mu[i]) ** 2 / (2 * (var[i] / n[i] + var[b] / n[b])) + log(n[i])
+
+    return min((i for i in range(len(mu)) if i != b), key=cost)
+
+
+def successive_rejects(k, budget, draw):
+    """The survivor and the counts. `draw(i)` is one output of design i."""
+    samples, alive = [[] for _ in range(k)], list(range(k))
+    harmonic = 0.5 + sum(1 / i for i in range(2, k + 1))
+    while len(alive) > 2:
+        for i in alive:
+            while len(samples[i]) < floor(budget / (len(alive) * harmonic)):
+                samples[i].append(draw(i))
+        alive = ranked(alive, samples)[:-1]
+    return last_round(alive, samples, budget, draw)
+
+
+def sequential_halving(k, budget, draw):
+    samples, alive = [[] for _ in range(k)], list(range(k))
+    while len(alive) > 2:
+        for i in alive:
+            samples[i] += [draw(i) for _ in range(budget // (ceil(log2(k)) * len(alive)))]
+        alive = ranked(alive, samples)[: ceil(len(alive) / 2)]
+    return last_round(alive, samples, budget, draw)
+
+
+def ranked(alive, samples):
+    return sorted(alive, key=lambda i: -fsum(samples[i]) / len(samples[i]))
+
+
+def last_round(pair, samples, budget, draw):
+    for turn in range(budget - sum(map(len, samples))):
+        samples[pair[turn % 2]].append(draw(pair[turn % 2]))
+    return ranked(pair, samples)[0], [len(xs) for xs in samples]
+
+
 def epsilon(mu, var, n, b, t):
     gap = {i: mu[b] - mu[i] for i in range(len(mu)) if i != b}
     kl = {i: (gap[i] ** 2 + var[i]) / (2 * var[b]) + log(sqrt(var[b] / var[i])) - 0.5 for i in gap}
@@ -78,6 +147,8 @@ def batch(mu, var, n, b, size):
 
 
 RULES = {"equal": equal, "ocba-1": ocba_1, "ocba-2": ocba_2, "ucb1-normal": ucb1_normal}
+RULES |= {"knowledge-gradient": knowledge_gradient, "mcei": mcei, "aoap": aoap}
+BUDGETED = {"successive-rejects": successive_rejects, "sequential-halving": sequential_halving}
 EXPLORERS = {"ocba-1-um": ocba_1, "ocba-2-um": ocba_2, "ocba-1-um-ratio": ratio}
 EXPLORERS["ocba-1-um-rivals"] = rivals
 
@@ -111,6 +182,8 @@ def decide(policy, views, t, size, rng):
         return [batch(*view, size) for view in views]
     if policy in RULES:
         return [[RULES[policy](*view)] * size for view in views]
+    if policy == "eb-tci":
+        return [[view[3] if rng.random() < 0.5 else challenger(*view)] * size for view in views]
     explores = [rng.random() <= epsilon(*view, t) for view in views]
     rule = EXPLORERS.get(policy, lambda mu, var, n, b: int(len(mu) * rng.random()))
     return [[rule(*view) if go else view[3]] for view, go in zip(views, explores, strict=True)]

@@ -171,8 +171,8 @@ def test_a_stored_selector_is_plain_data_with_a_version():
     assert copy.title == "trial 7"
     ends = (each.run(lambda _, rng: rng.spawn(1)[0].normal(), 40) for each in (copy, selector))
     np.testing.assert_equal(*map(vars, ends))
-    with refused("stored in format 3.*upgrade ocba"):
-        copy.__setstate__(selector.__getstate__() | {"format": 3})
+    with refused("stored in format 99.*upgrade ocba"):
+        copy.__setstate__(selector.__getstate__() | {"format": 99})
 
 
 def test_a_rule_from_another_python_does_not_cost_the_samples():

@@ -14,6 +14,8 @@ from ocba.lanes.state import new_state
 MEANS, STDS = [0.4, 1.0, -0.7, 0.8], [1.1, 1.7, 2.3, 0.6]
 PROBLEM = ocba.Problem(MEANS, STDS)
 STEPPED = [(policy, step) for policy in ("ocba", "ocba-1", "ocba-2") for step in (7, 40)]
+STEPPED += [(policy, 7) for policy in ("knowledge-gradient", "mcei", "aoap", "eb-tci")]
+EVERY_POLICY = ocba.POLICIES + ocba.BUDGETED_POLICIES
 SETTINGS = [(policy, 1) for policy in ocba.POLICIES] + STEPPED
 
 
@@ -69,7 +71,7 @@ def test_the_budget_is_spent_exactly(policy, increment, budget):
 
 
 @pytest.mark.parametrize("variances", ["known", "estimated"])
-@pytest.mark.parametrize("policy", ocba.POLICIES)
+@pytest.mark.parametrize("policy", EVERY_POLICY)
 def test_shifting_scaling_and_minimising_change_no_path(policy, variances):
     means, stds = np.array([0.5, 1.0, -0.75, 0.875]), np.array(STDS)  # exact when added to 1e9
     plain = paths(ocba.Problem(means, stds), policy, variances=variances)
@@ -87,24 +89,27 @@ def test_shifting_scaling_and_minimising_change_no_path(policy, variances):
         np.testing.assert_allclose(run.regret.stderr / scale, plain.regret.stderr, atol=1e-9)
 
 
-@pytest.mark.parametrize("policy", ocba.POLICIES)
+@pytest.mark.parametrize("policy", EVERY_POLICY)
 def test_checkpoints_do_not_disturb_a_path(policy):
     dense, sparse = paths(PROBLEM, policy), paths(PROBLEM, policy, checkpoints=[])
     np.testing.assert_array_equal(dense.counts[-1:], sparse.counts)
 
 
 @pytest.mark.parametrize("k", [2, 200])
-@pytest.mark.parametrize("policy", ocba.POLICIES)
+@pytest.mark.parametrize("policy", EVERY_POLICY)
 def test_few_and_many_designs(policy, k):
     problem = ocba.Problem(-np.abs(np.arange(k) - k // 2), np.full(k, 0.05))
     run = ocba.simulate(problem, policy, 5 * k + 50, replications=3, keep_paths=True)
     assert (run.counts[-1].sum(axis=1) == 5 * k + 50).all()
-    assert (run.selected == k // 2).all()  # the nearest rival is over 30 standard errors behind
+    assert (run.selected == k // 2).all()  # the nearest rival is over 14 standard errors behind
 
 
 @pytest.mark.parametrize(
     ("policy", "limit"),
-    [("ocba", "alpha_chen"), ("ocba-1", "alpha_chen"), ("ocba-2", "alpha_glynn_juneja")],
+    [
+        *((policy, "alpha_chen") for policy in ("ocba", "ocba-1")),
+        *((policy, "alpha_glynn_juneja") for policy in ("ocba-2", "mcei")),
+    ],
 )
 def test_allocations_tend_to_their_limits_with_increment_one(policy, limit):
     problem = ocba.Problem([0, 1, 2, 3], [3, 2, 1, 1])
@@ -162,7 +167,7 @@ def test_a_portion_of_a_batch_is_what_single_samples_would_take(size):
     np.testing.assert_array_equal(together.beta[:, :24], plan - singly.owed[:, :24])
 
 
-@pytest.mark.parametrize("policy", ["ocba", "ocba-1", "ocba-2"])
+@pytest.mark.parametrize("policy", dict(STEPPED))
 def test_huge_increments_reach_a_huge_budget(policy):
     run = ocba.simulate(PROBLEM, policy, 1e12, increment=1e10, replications=9, keep_paths=True)
     assert (run.counts.sum(axis=2) == run.samples[:, None]).all()

@@ -9,13 +9,16 @@ State B has means (0, 3, 4), variances of 1 and counts (2, 40, 1000). The gaps a
 
 import pickle
 
+import numba
 import numpy as np
+import pseudocode
 import pytest
 from helpers import assert_within_error
 
 import ocba
 from ocba.engines.block import Block, Setup
 from ocba.lanes import greedy
+from ocba.lanes.improvement import log_improvement
 from ocba.lanes.state import find_leader, new_state
 from ocba.policies import ROUNDED_DOWN, as_policy
 
@@ -146,6 +149,46 @@ def test_a_tie_for_the_lead_sends_the_sample_to_the_less_sampled_of_the_two(poli
     assert choice(policy, [0, 1, 1], [1, 1, 1], [5, 6, 9]) == 1
 
 
-@pytest.mark.parametrize("name", ocba.POLICIES)
+@numba.njit
+def each_log_improvement(s):
+    for r in s.spans:
+        s.spare[r] = log_improvement(s.mean[0, r], s.precision[0, r])
+
+
+def test_the_log_of_the_improvement_is_accurate_at_any_gap_and_spread():
+    spreads = 10 ** np.random.default_rng(0).uniform(-100, 100, 4000)
+    gaps = spreads * np.r_[0, np.linspace(0, 40, 1999), np.geomspace(1e-9, 1e60, 2000)]
+    s = new_state(gaps[None], 1, spreads[None], 1)
+    each_log_improvement(s)
+    expected = list(map(pseudocode.log_gain, gaps, spreads))
+    np.testing.assert_allclose(s.spare[:4000], expected, rtol=1e-14, atol=2e-10)
+
+
+@pytest.mark.parametrize("policy", ["knowledge-gradient", "mcei", "aoap", "eb-tci"])
+@pytest.mark.parametrize(("samples", "gaps"), [(1e3, 1), (1e9, 1), (10, 1e6), (1e9, 1e6)])
+def test_the_rivals_choose_by_their_formulas_where_the_gains_underflow(policy, samples, gaps):
+    rng, shape = np.random.default_rng(0), (5, 200)
+    means, variances = gaps * rng.normal(size=shape), rng.uniform(0.2, 5, shape)
+    counts = np.ceil(samples * rng.uniform(0.2, 1, shape))
+    counts[means.argmax(axis=0), range(200)] *= 3  # or mCEI would always take the leader
+    s = new_state(means, counts, variances, 5)
+    find_leader(s)
+    as_policy(policy).rule(s, np.random.default_rng(1))
+    views = [
+        [means[:, r].tolist(), variances[:, r].tolist(), counts[:, r].tolist(), int(s.leader[r])]
+        for r in range(200)
+    ]
+    expected = pseudocode.decide(policy, views, 0, 1, np.random.default_rng(1))
+    assert s.choice[:200].tolist() == np.ravel(expected).tolist()
+
+
+@pytest.mark.parametrize("policy", ["knowledge-gradient", "aoap"])
+def test_two_equal_claims_go_to_the_lower_index(policy):
+    for count in range(2, 40):
+        assert choice(policy, [0, 1], [3, 3], [count, count]) == 0
+        assert choice(policy, [1, 0], [3, 3], [count, count]) == 0
+
+
+@pytest.mark.parametrize("name", ocba.POLICIES + ocba.BUDGETED_POLICIES)
 def test_built_in_policies_travel_by_name(name):
     assert pickle.loads(pickle.dumps(as_policy(name))) is as_policy(name)

@@ -2,6 +2,7 @@
 
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from helpers import assert_within_error, refused
 
 import ocba
 from ocba.engines.rare import ladder, mixture, paths
+from ocba.engines.rare.probe import probe
 
 pytestmark = pytest.mark.filterwarnings("error::ocba.UnreliableEstimateWarning")
 
@@ -208,3 +210,34 @@ def test_the_result_depends_on_the_seed_and_not_on_the_threads():
 
 def test_a_dask_cluster_gives_the_local_result(dask_client):
     assert tables(dask_client) == tables(None)
+
+
+@pytest.mark.parametrize(
+    ("problem", "policy"),
+    [
+        (ocba.Problem([0, 1], [3, 1]), "ocba-2"),
+        (ocba.INSTANCE_2, "knowledge-gradient"),  # here it is a poor design that starts well
+    ],
+)
+def test_failures_from_a_tiny_estimated_variance_are_found(problem, policy):
+    options = {"variances": "estimated", "replications": 6000, "seed": 0}
+    floor = probe(problem, policy, 1500, **options)
+    rare = ocba.rare_events(problem, policy, 1500, **options | {"replications": 2000})
+    assert floor.ess > 20
+    assert_within_error(rare.log_pfs.mean, floor.value, rare.log_pfs.stderr, floor.error)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variances", ["known", "estimated"])
+@pytest.mark.parametrize(
+    "policy", ["knowledge-gradient", "mcei", "aoap", "eb-tci", *ocba.BUDGETED_POLICIES]
+)
+@pytest.mark.parametrize(
+    ("problem", "budget"), [(ocba.INSTANCE_2, 280), (ocba.Problem([-0.1, 0, 0.5], [1, 1, 1]), 400)]
+)
+def test_the_rivals_agree_with_a_million_plain_paths(problem, budget, policy, variances):
+    run = partial(ocba.simulate, replications=10**6, checkpoints=[])
+    plain = run(problem, policy, budget, variances=variances).pfs
+    rare = ocba.rare_events(problem, policy, budget, variances=variances, seed=1).pfs
+    print(policy, variances, plain.mean, rare.mean)
+    assert_within_error(plain.mean, rare.mean, np.sqrt(rare.mean / 10**6), rare.stderr)

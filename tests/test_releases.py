@@ -120,10 +120,18 @@ def test_a_verdict_has_every_stored_key(release):
         assert Verdict(**values).record(problem).items() >= stored.items()
 
 
-@each_release
-def test_the_released_notebook_on_policies_runs_unchanged(release, tmp_path):
+def code_of(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return str([cell["source"] for cell in cells if cell["cell_type"] == "code"])
+
+
+NOTEBOOKS = {code_of(path): path for path in (each / "your-policy.ipynb" for each in RELEASES)}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS.values(), ids=lambda path: path.parent.name)
+def test_the_released_notebook_on_policies_runs_unchanged(path, tmp_path):
     parameters = {"quick": True, "problem": "instance-2", "output": str(tmp_path)}
-    papermill.execute_notebook(release / "your-policy.ipynb", None, parameters, progress_bar=False)
+    papermill.execute_notebook(path, None, parameters, progress_bar=False)
     assert "knowledge-gradient" in (tmp_path / "your-policy-pfs.csv").read_text()
 
 

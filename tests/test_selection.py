@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import assert_within_error, refused
 from hypothesis import given, settings
@@ -290,7 +291,15 @@ def test_tell_needs_a_designs_index(design):
     [
         ({"simulator": [1, 2]}, "^simulator must be a function"),
         ({"designs": 1}, "^designs must be at least 2"),
-        ({"designs": ["a", "b"]}, "^designs must be a whole number"),
+        ({"designs": "ab"}, "^designs must be a whole number"),
+        ({"designs": ["a"]}, "^designs must hold at least two"),
+        ({"designs": {"a", "b"}}, "^designs must be a number or a sequence, not a set"),
+        ({"designs": pd.DataFrame({"a": [1], "b": [2]})}, "^designs is a table"),
+        ({"designs": itertools.count()}, "^designs must hold at most"),
+        ({"budget": None}, "^give a budget, or confidence and indifference"),
+        ({"policy": "sequential-halving"}, "^sequential-halving plans for a fixed budget"),
+        ({"executor": 2}, "^executor must be"),
+        ({"common_random_numbers": "yes"}, "^common_random_numbers must be True or False"),
         ({"budget": 19, "n0": 5}, "^budget must be at least k·n0 = 20"),
         ({"budget": 99.5}, "^budget must be a whole number"),
         ({"policy": "ocba2"}, "^unknown policy 'ocba2' .did you mean 'ocba-2'"),
@@ -305,6 +314,33 @@ def test_tell_needs_a_designs_index(design):
 def test_select_best_names_bad_input(change, message):
     with refused(message):
         ocba.select_best(**{"simulator": simulator, "designs": 4, "budget": 100} | change)
+
+
+@pytest.mark.parametrize("options", [{"budget": 90}, {"confidence": 0.9, "indifference": 1}])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ["low", "high", "mid"],
+        lambda: range(30, 0, -10),
+        lambda: np.array([[1, 2], [3, 4], [5, 6]]),
+        lambda: pd.Series([7, 8, 9], index=[2, 0, 1]),
+        lambda: ({"servers": n} for n in (1, 2, 3)),
+    ],
+)
+def test_the_simulator_gets_the_item_and_the_selection_returns_it(make, options):
+    texts = [repr(item) for item in make()]
+
+    def by_item(item, rng):
+        return rng.normal([0, 50, 20][texts.index(repr(item))])
+
+    result = ocba.select_best(by_item, make(), **options)
+    assert (result.best, repr(result.design)) == (1, texts[1])
+    assert list(map(repr, pickle.loads(pickle.dumps(result)).designs)) == texts
+
+
+def test_a_series_of_stds_is_matched_to_named_designs():
+    stds = pd.Series({"b": 1.0, "a": 4.0})
+    assert ocba.select_best(lambda *_: 0, ["a", "b"], 10, stds=stds).stds.tolist() == [4, 1]
 
 
 def test_the_how_to_pages_samples_run_and_do_what_it_says():

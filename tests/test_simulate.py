@@ -56,7 +56,7 @@ def test_no_false_selection_gives_a_bound_and_no_infinite_rate():
         assert np.isnan([rate.mean, rate.stderr, rate.high]).all()
         assert np.isfinite(rate.low).all()
     assert run.plugin_pfs_rate.mean[-1] == pytest.approx(300**2 / 8, rel=1e-4)
-    assert "PFS below 0.0074 at 100 samples" in repr(run)
+    assert repr(run).splitlines()[-1].split()[:3] == ["100", "below", "0.0074"]
 
 
 @pytest.mark.parametrize(

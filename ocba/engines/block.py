@@ -19,6 +19,7 @@ from ocba.policies import POLICIES, Policy, as_policy
 from ocba.problem import Problem, as_problem
 
 LANES = 128
+N0 = 5
 LARGEST_BUDGET = {"exact": 1e12, "leap": 1e100}
 
 
@@ -39,7 +40,7 @@ class Setup:
         cls,
         problem: Problem,
         policy: str | Policy,
-        n0: int = 5,
+        n0: int = N0,
         increment: int = 1,
         variances: str = "known",
         reserve: float = 0.0,
@@ -51,15 +52,21 @@ class Setup:
         estimated = variances == "estimated" or policy.sample_variance
         n0 = _checks.whole("n0", n0, most=LARGEST_BUDGET["exact"])
         increment = _checks.whole("increment", increment, most=LARGEST_BUDGET["exact"])
+        reserve = _checks.fraction("reserve", reserve)
+        if policy.budgeted:
+            if n0 != N0 or reserve:
+                name = "reserve" if reserve else "n0"
+                raise ValueError(f"{policy.name} plans its own rounds, and takes no {name}")
+            n0, estimated = 1, False  # it needs one sample of each design, and no variance
         if n0 < 2 and estimated:
             raise ValueError("n0 must be at least 2 to estimate a variance")
         if increment > 1 and not policy.any_increment:
             raise ValueError(f"increment must be 1 for {policy.name}, got {increment}")
-        reserve = _checks.fraction("reserve", reserve)
         if _checks.one_of("method", method, LARGEST_BUDGET) == "leap":
             if not policy.greedy or reserve:
                 able = ", ".join(name for name in POLICIES if as_policy(name).greedy)
-                raise ValueError(f"method 'leap' needs no reserve and one of {able}")
+                given = f"{policy.name} with a reserve" if reserve else policy.name
+                raise ValueError(f"method 'leap' needs no reserve and one of {able}; got {given}")
             _ = problem.best  # with a tie for best, exploration never thins out
         return cls(problem, policy, n0, increment, estimated, reserve, method)
 
@@ -72,7 +79,8 @@ class Setup:
         """Check a number of samples."""
         budget, largest = _checks.whole(name, value), LARGEST_BUDGET[self.method]
         if budget < self.initial:
-            raise ValueError(f"{name} must be at least k·n0 = {self.initial}, got {budget}")
+            least = "k" if self.policy.budgeted else "k·n0"
+            raise ValueError(f"{name} must be at least {least} = {self.initial}, got {budget}")
         if float(min(budget, 10**300)) > largest:
             hint = "; greedy policies go further with method='leap'" if largest < 1e100 else ""
             raise ValueError(f"{name} must be at most {largest:g}{hint}")

@@ -96,7 +96,7 @@ class Moments(NamedTuple):
         return normal(self.mean, np.sqrt(self.squares / pairs), least, most)
 
 
-def to_frame(samples: Floats, estimates: dict[str, Estimate]) -> "pd.DataFrame":
+def to_frame(samples: Any, estimates: dict[str, Estimate]) -> "pd.DataFrame":
     """One row for each checkpoint, and four columns for each estimate."""
     import pandas as pd
 

@@ -7,11 +7,11 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from tqdm import tqdm
@@ -47,11 +47,23 @@ def as_executor(executor: Any) -> Executor | None:
         raise ValueError(
             f"executor must be a concurrent.futures.Executor or a Dask Client, got {executor!r}"
         )
-    return executor.get_executor() if hasattr(executor, "get_executor") else executor
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
 
 
-def progress_bar(label: str, show: bool | None) -> tqdm:
+class Portion(NamedTuple):
+    """A share of a larger job's bar. Pass it as `progress`."""
+
+    bar: Any
+    share: float
+
+    def update(self, done: float) -> None:
+        self.bar.update(done * self.share)
+
+
+def progress_bar(label: str, show: bool | Portion | None) -> Any:
     """A bar from 0 to 1 that appears after two seconds. By default only people see it."""
+    if isinstance(show, Portion):
+        return nullcontext(show)
     if show is None:
         watched = sys.stderr.isatty() or "ipykernel" in sys.modules
         show = watched and not os.environ.get("TQDM_DISABLE")

@@ -1,11 +1,12 @@
 """The result of `simulate`."""
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ocba import _summary
 from ocba._checks import Floats
 from ocba.engines.estimate import Estimate, Moments, decay_rate, scaled, to_frame
 from ocba.policies import Policy
@@ -14,6 +15,7 @@ from ocba.theory.fixed import plugin_logs
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,13 +52,34 @@ class Result:
         """The same for the EOC."""
         return decay_rate(self.eoc, self.samples)
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the PFS on a log axis with its 95% interval, and return the axes.
+
+        A rare-event estimate that is not trusted is left out.
+        """
+        from ocba.plots.results import plot_pfs
+
+        shown = Estimate(*np.where(self._shown, astuple(self.pfs), np.nan))
+        return plot_pfs(self.samples, {self.policy.name: (self.policy, shown)}, ax)
+
+    @property
+    def _shown(self) -> Any:
+        return np.ones(self.samples.size, dtype=bool)
+
     def __repr__(self) -> str:
-        last = self.pfs[-1]
-        pfs = f"{last.mean:.3g} ± {last.stderr:.2g}" if last.mean else f"below {last.high:.2g}"
-        return (
-            f"<{type(self).__name__} of {self.policy.name}, {self.replications:,} replications: "
-            f"PFS {pfs} at {self.samples[-1]:g} samples>"
+        title = (
+            f"{type(self).__name__} of {_summary.label(self.policy.name)} on {self.problem.k:,} "
+            f"designs, {self.replications:,} replications; ± is one standard error"
         )
+        rows = [
+            (
+                _summary.samples(self.samples[at]),
+                _summary.estimate(self.pfs[at], self._shown[at]),
+                _summary.estimate(self.eoc[at], self._shown[at]),
+            )
+            for at in _summary.few(self.samples.size, 6)
+        ]
+        return f"{title}\n{_summary.table(('samples', 'PFS', 'EOC'), rows)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,6 +13,7 @@ from ocba._checks import Floats
 from ocba.engines.block import LANES, Block, Setup
 from ocba.engines.estimate import Estimate, Moments, proportion, scaled
 from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
+from ocba.engines.rounds import Tournaments
 from ocba.engines.run import Run
 from ocba.engines.world import Trace
 from ocba.lanes.vectors import WIDTH
@@ -21,6 +22,7 @@ from ocba.problem import Problem
 
 _PLUGIN_PATHS, _PLUGIN_BYTES = 1024, 200_000_000
 _CELLS = 256 * LANES  # designs times lanes in a block, so that many designs get fewer lanes
+_ROUND_LANES = 1024  # rounds are played by NumPy, which is slow on small arrays
 _CHECKPOINTS = 40
 
 
@@ -45,7 +47,9 @@ def simulate(
 
     Args:
         problem: The designs. If several tie for best, selecting any of them is correct.
-        policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`.
+        policy: A name from `ocba.POLICIES` or `ocba.BUDGETED_POLICIES`, or the result of
+            `ocba.policy`. A budgeted policy makes a run of its own for each checkpoint, and takes
+            no `n0`, `increment` or `reserve`.
         budget: Samples in each replication, the initial ones included.
         replications: The number of independent paths.
         n0: Initial samples of each design.
@@ -72,7 +76,8 @@ def simulate(
     keep_paths = _checks.flag("keep_paths", keep_paths)
     root, executor = seed_sequence(seed), as_executor(executor)
 
-    lanes = int(np.clip(_CELLS // problem.k // WIDTH * WIDTH, WIDTH, LANES))
+    widest_block = _ROUND_LANES if setup.policy.budgeted else LANES
+    lanes = int(np.clip(_CELLS // problem.k // WIDTH * WIDTH, WIDTH, widest_block))
     blocks = -(-replications // lanes)
     path_bytes = 8 * samples.size * (problem.k + 1)
     kept = replications if keep_paths else _plugin_paths(replications, path_bytes)
@@ -128,11 +133,23 @@ def _plugin_paths(replications: int, path_bytes: int) -> int:
     return min(replications, _PLUGIN_PATHS, max(_PLUGIN_BYTES // path_bytes, 2))
 
 
-class _Summarised(Block):
+class _Summarised:
+    """A block that is reduced to moments where it ran."""
+
+    def __init__(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> None:
+        engine = Tournaments if setup.policy.budgeted else Block
+        self._block, self._gaps = engine(setup, samples, lanes, rng), setup.problem.gaps
+
+    @property
+    def done(self) -> float:
+        return self._block.done
+
+    def step(self) -> None:
+        self._block.step()
+
     def result(self) -> tuple[Moments, Trace]:
         """The moments of failure, loss, regret and each share. Losses are in widest gaps."""
-        trace, gaps = self.trace, self._setup.problem.gaps
-        gaps = gaps / (gaps.max() or 1)
+        trace, gaps = self._block.trace, self._gaps / (self._gaps.max() or 1)
         loss = gaps[trace.selected]
         regret = np.einsum("d,cdl->cl", gaps, trace.counts)
         first = Moments.of(np.stack([loss > 0, loss, regret], axis=1))

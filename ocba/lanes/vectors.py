@@ -21,6 +21,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
 from ocba.lanes.compiling import INTERPRETED
+from ocba.lanes.logarithm import emit_log
 
 WIDTH = 8
 _SPAN = np.dtype([("first_lane", np.int64)])
@@ -116,6 +117,7 @@ for _name, _symbol in {"lt": "<", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 _define(vector, _NUMBERS, (_NUMBERS,), lambda builder, value: value)
 _define(operator.neg, _NUMBERS, (_NUMBERS,), ir.IRBuilder.fneg)
 _define(np.sqrt, _NUMBERS, (_NUMBERS,), _intrinsic("sqrt"))
+_define(np.log, _NUMBERS, (_NUMBERS,), emit_log)
 _define(np.floor, _NUMBERS, (_NUMBERS,), _intrinsic("floor"))
 _define(np.maximum, _NUMBERS, _PAIR, _extreme(">"))
 _define(np.minimum, _NUMBERS, _PAIR, _extreme("<"))

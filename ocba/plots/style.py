@@ -1,6 +1,8 @@
 """A colour and a dash for each policy, from the colour-blind-safe sets of Okabe–Ito and Tol."""
 
 import zlib
+from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 from matplotlib.font_manager import findfont, get_font
@@ -17,8 +19,19 @@ _POLICIES = {
     "ocba-1-um-rivals": ("#AA4499", (5, 1.2, 2.5, 1.2)),
     "epsilon-greedy": ("#CC79A7", (1.2, 1.2)),
     "ucb1-normal": ("#117733", (4, 1.2, 1, 1.2, 1, 1.2)),
+    "knowledge-gradient": ("#882255", (12, 1.5)),
+    "mcei": ("#999933", (3, 2)),
+    "aoap": ("#CC6677", (1, 2)),
+    "eb-tci": ("#44AA99", (6, 1, 3, 1)),
+    "successive-rejects": ("#000000", (4, 1.2, 1, 1.2)),
+    "sequential-halving": ("#8C6D31", (2, 1, 2, 3)),
 }
-_OTHERS = [("#882255", (6, 2.5)), ("#999933", (2, 2.5)), ("#44AA99", (6, 1, 3, 1)), (INK, (3, 3))]
+_OTHERS = [
+    ("#CC3311", (6, 2.5)),
+    ("#EE3377", (2, 2.5)),
+    ("#6F4CD0", (8, 1, 1, 1)),
+    ("#004455", (3, 3)),
+]
 DESIGN_STYLES: list[dict[str, Any]] = [  # for up to three curves that are not policies
     {"color": "#44AA99", "linestyle": (0, (4, 1.5))},
     {"color": "#332288", "linestyle": (0, (6, 1.2, 1.2, 1.2))},
@@ -58,7 +71,18 @@ RC: dict[Any, Any] = {
 
 def policy_style(name: str) -> dict[str, Any]:
     """Line properties of a policy. A reader's own policy gets one of four by its name."""
-    colour, dashes = _POLICIES.get(name) or _OTHERS[zlib.crc32(name.encode()) % len(_OTHERS)]
+    return _line(*_POLICIES.get(name) or _OTHERS[zlib.crc32(name.encode()) % len(_OTHERS)])
+
+
+def distinct_styles(names: Sequence[str]) -> list[dict[str, Any]]:
+    """Each policy's own style, or a spare one if an earlier curve has taken that."""
+    own = [policy_style(name) for name in names]
+    others = [_line(*look) for look in (*_OTHERS, *_POLICIES.values())]
+    spare = cycle([style for style in others if style not in own] or others)
+    return [next(spare) if style in own[:at] else style for at, style in enumerate(own)]
+
+
+def _line(colour: str, dashes: tuple[float, ...]) -> dict[str, Any]:
     return {"color": colour, "linestyle": (0, dashes) if dashes else "-"}
 
 

@@ -4,7 +4,22 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ocba import _checks
-from ocba.policies import batch, equal, ocba1, ocba2, ratio, rivals, ucb1_normal, uniform
+from ocba.policies import (
+    aoap,
+    batch,
+    eb_tci,
+    equal,
+    knowledge_gradient,
+    mcei,
+    ocba1,
+    ocba2,
+    ratio,
+    rivals,
+    sequential_halving,
+    successive_rejects,
+    ucb1_normal,
+    uniform,
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,7 @@ class Policy:
     invariant: bool = True  # unchanged when all outputs are shifted or scaled
     function: Any = field(default=None, repr=False, compare=False)  # a user's rule for one lane
     compiled: bool = True  # if so, `function` is a snapshot; if not, it goes on reading its globals
+    budgeted: bool = False  # `rule` plans rounds for a known budget; see engines/rounds.py
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A built-in policy travels by name, and a user's as its function."""
@@ -55,9 +71,25 @@ _BUILT_IN = {
         Policy("epsilon-greedy", "Epsilon-Greedy", uniform.choose, greedy=True),
         Policy("ucb1-normal", "UCB1-Normal", ucb1_normal.choose, sample_variance=True),
         Policy("ocba-1-um-rivals", "OCBA-1-UM-rivals", rivals.choose, greedy=True),
+        Policy(
+            "knowledge-gradient",
+            "Knowledge gradient",
+            knowledge_gradient.choose,
+            any_increment=True,
+        ),
+        Policy("mcei", "mCEI", mcei.choose, any_increment=True),
+        Policy("aoap", "AOAP", aoap.choose, any_increment=True),
+        Policy("eb-tci", "EB-TCI", eb_tci.choose, any_increment=True),
+        Policy(
+            "successive-rejects", "Successive rejects", successive_rejects.rounds, budgeted=True
+        ),
+        Policy(
+            "sequential-halving", "Sequential halving", sequential_halving.rounds, budgeted=True
+        ),
     )
 }
-POLICIES = tuple(_BUILT_IN)
+POLICIES = tuple(name for name, policy in _BUILT_IN.items() if not policy.budgeted)
+BUDGETED_POLICIES = tuple(name for name, policy in _BUILT_IN.items() if policy.budgeted)
 
 # Not public: the book runs it to learn which verdicts depend on how a batch is rounded.
 ROUNDED_DOWN = Policy(
@@ -73,5 +105,5 @@ def as_policy(policy: "str | Policy") -> Policy:
     if callable(policy):
         raise ValueError("policy is a plain function; decorate it with @ocba.policy('its-name')")
     if not (isinstance(policy, str) and policy in _BUILT_IN):
-        _checks.one_of("policy", policy, POLICIES)
+        _checks.one_of("policy", policy, POLICIES + BUDGETED_POLICIES)
     return _BUILT_IN[policy]

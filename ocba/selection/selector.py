@@ -1,71 +1,93 @@
 """Select the best of a simulator's designs, one output at a time."""
 
 import math
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ocba import _checks
-from ocba._arguments import Seed, seed_sequence, warn_if_shuffled
-from ocba._checks import Ints
+from ocba._arguments import Seed, seed_sequence
+from ocba._checks import Floats, Ints
+from ocba.engines.parallel import as_executor
 from ocba.lanes.decide import Options
 from ocba.policies import Policy, as_policy
 from ocba.selection import storage
 from ocba.selection.bridge import blank_state, choices, require_room
-from ocba.selection.result import Selection, approximate_pcs
-
-Simulator = Callable[[int, np.random.Generator], float]
+from ocba.selection.designs import Designs, as_designs, known_stds
+from ocba.selection.outputs import Simulator, as_output, attach, require_simulator, with_output
+from ocba.selection.result import Selection, summarise
+from ocba.selection.supply import Key, Supply
 
 # The book's chapter on the defaults measures these against the alternatives.
 POLICY, N0, RESERVE = "ocba", 5, 0.4
+_LEAST_AHEAD, _MOST_AHEAD = 8, 1024
 
 
 class Selector:
     """A selection that the caller drives: `ask` for a design, simulate it, `tell` the output.
 
     Args:
-        designs: The number of designs. They are numbered from 0.
+        designs: The number of designs, or a sequence of them. `run` hands the simulator the item.
+            `ask`, `tell` and `cancel` go by its index, from 0.
         minimize: Whether the smallest mean is the best.
         policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`.
         n0: Outputs of each design before the policy starts.
         reserve: Keep every design at or above this fraction of an equal share of the samples,
             so that a bad start cannot starve the best one. 0 gives the paper's policies.
         stds: The designs' standard deviations, if known. Otherwise they are estimated.
+        common_random_numbers: In `run`, give the r-th output of every design the same stream.
         seed: Seeds the policy, and the generator that `run` hands to the simulator. As in SciPy,
             it may be a number, a `SeedSequence`, a `Generator`, or None for a fresh one.
     """
 
     def __init__(
         self,
-        designs: int,
+        designs: int | Iterable[Any],
         *,
         minimize: bool = False,
         policy: str | Policy = POLICY,
         n0: int = N0,
         reserve: float = RESERVE,
         stds: ArrayLike | None = None,
+        common_random_numbers: bool = False,
         seed: Seed = 0,
     ) -> None:
-        self._k = k = _checks.whole("designs", designs, 2, most=1e12)
+        self._designs = as_designs(designs)
+        self._k = k = len(self._designs)
         require_room(k)
-        warn_if_shuffled("stds", stds)
         self._sign = -1.0 if _checks.flag("minimize", minimize) else 1.0
         self._policy = as_policy(policy)
-        self._stds = None if stds is None else _checks.positive("stds", stds, k)
+        if self._policy.budgeted:
+            raise ValueError(
+                f"{self._policy.name} plans for a fixed budget, and runs only in simulate, "
+                "rare_events and compare; choose from ocba.POLICIES"
+            )
+        self._stds = None if stds is None else known_stds(stds, self._designs)
         self._estimated = stds is None or self._policy.sample_variance
         self._n0 = _checks.whole("n0", n0, 2 if self._estimated else 1, most=1e12)
         self._reserve = _checks.fraction("reserve", reserve)
-        rng = np.random.default_rng(seed_sequence(seed))
+        common = _checks.flag("common_random_numbers", common_random_numbers)
+        root = seed_sequence(seed)
+        self._supply, self._queue = Supply(root, common), deque[Key]()
+        rng = np.random.default_rng(root)
         self._policy_rng, self._simulator_rng = rng.spawn(2)
         self._priority = rng.permutation(k)
-        # Columns: outputs told plus asks outstanding, mean, variance, outputs told. A row is
-        # written in one step, so that Ctrl-C cannot leave half of an update.
-        self._table = np.zeros((k, 4))
+        # Columns: outputs told plus asks outstanding, mean, variance, outputs told, streams used.
+        # A row is written in one step, so that Ctrl-C cannot leave half of an update.
+        self._table = np.zeros((k, 5))
         if self._stds is not None and not self._estimated:
             self._table[:, 2] = self._stds**2
         self._engine: tuple[Any, ...] | None = None
+
+    @property
+    def designs(self) -> Designs:
+        """The items that were given, or else the designs' numbers."""
+        return self._designs
 
     @property
     def pending(self) -> Ints:
@@ -80,7 +102,8 @@ class Selector:
 
     def tell(self, design: int, value: float) -> None:
         """Record an output, asked for or not. A value that is not a finite number is refused."""
-        self._record(self._index(design), value, answers=True)
+        design = self._index(design)
+        self._record(design, as_output(design, value), answers=True)
 
     def cancel(self, design: int) -> None:
         """Withdraw an ask whose output will never come."""
@@ -90,27 +113,34 @@ class Selector:
         row[0] -= 1
         self._engine = None
 
-    def run(self, simulator: Simulator, budget: int) -> Selection:
+    def run(
+        self, simulator: Simulator, budget: int, *, executor: Executor | None = None
+    ) -> Selection:
         """Call `simulator(design, rng)` until `budget` outputs are recorded in all.
 
-        After an exception or Ctrl-C, the outputs so far are kept: call `run` again to go on.
+        After an exception or Ctrl-C, every finished output is kept: call `run` again to go on.
         The exception carries this selector as its attribute `selector`.
 
         Outstanding asks do not count here, since they may never be answered. They stay pending.
+
+        With an `executor` or common random numbers, each output has a stream of its own, and the
+        policy decides ahead: by a tenth of the outputs so far, and from 8 to 1,024. The result is
+        then the same on any number of workers.
         """
-        if not callable(simulator):
-            raise ValueError("simulator must be a function of (design, rng)")
-        budget = _checks.whole("budget", budget)
+        require_simulator(simulator)
+        budget, executor = _checks.whole("budget", budget), as_executor(executor)
         if budget < self._k * self._n0:
             raise ValueError(f"budget must be at least k·n0 = {self._k * self._n0}, got {budget}")
+        has_streams = self._supply.common or self._queue or self._table[:, 4].any()
         pending = self.pending
         try:
-            self._set_pending(0)
-            for _ in range(int(self._table[:, 3].sum()), budget):
-                design = self._choose()
-                self._record(design, simulator(design, self._simulator_rng), answers=False)
+            if executor is None and not has_streams:
+                self._run_in_turn(simulator, budget)
+            else:
+                with self._supply.running(simulator, self._designs, executor):
+                    self._run_ahead(budget)
         except BaseException as error:
-            self._attach_to(error)
+            attach(self, error, self._moments()[:, 0].sum())
             raise
         finally:
             self._set_pending(pending)
@@ -118,15 +148,7 @@ class Selector:
 
     def result(self) -> Selection:
         """The selection so far."""
-        _, scores, variances, counts = self._table.T
-        if not counts.any():
-            raise ValueError("there is no result before the first tell")
-        scores = np.where(counts > 0, scores, np.nan)
-        stds = np.where(counts > 1, np.sqrt(variances), np.nan)
-        stds = stds if self._stds is None else self._stds
-        best = int(self._priority[np.nanargmax(scores[self._priority])])
-        pcs = approximate_pcs(best, scores, stds, counts, self._stds is not None)
-        return Selection(best, self._sign * scores + 0.0, stds, counts.astype(np.int64), pcs)
+        return summarise(self._moments(), self._priority, self._sign, self._designs, self._stds)
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.dump(vars(self))
@@ -138,17 +160,46 @@ class Selector:
         self._table[:, 0] = self._table[:, 3] + pending
         self._engine = None  # a design may be back under n0
 
-    def _attach_to(self, error: BaseException) -> None:
-        """Write to the exception's dictionary, which even a frozen class has. Overwrite nothing."""
-        attributes = vars(error)
-        is_free = isinstance(getattr(error, "selector", self), Selector)
-        name = "selector" if is_free else "ocba_selector"
-        attributes[name] = self
-        if isinstance(notes := attributes.setdefault("__notes__", []), list):
-            notes.append(
-                f"{self._table[:, 3].sum():.0f} outputs are kept. To go on, call .{name}.run("
-                "simulator, budget) on this exception, which at a prompt is sys.last_value."
-            )
+    def _run_in_turn(self, simulator: Simulator, budget: int) -> None:
+        """One output at a time, all from one generator."""
+        self._set_pending(0)
+        for _ in range(self._told, budget):
+            design = self._choose()
+            output = simulator(self._designs[design], self._simulator_rng)
+            self._record(design, as_output(design, output), answers=False)
+
+    def _run_ahead(self, budget: int) -> None:
+        """Keep a queue of asks, and record them in that order, whichever is finished first."""
+        supply, used = self._supply, self._table[:, 4]
+        self._queue = queue = deque(key for key in self._queue if key.number >= used[key.design])
+        queued = np.bincount([key.design for key in queue], minlength=self._k)
+        self._set_pending(queued)
+        for key in islice(queue, max(budget - self._told, 0)):
+            supply.order(key)
+        for told in range(self._told, budget):
+            ahead = max(_LEAST_AHEAD, told // 10, self._k * self._n0 - told)
+            while len(queue) < min(ahead, _MOST_AHEAD, budget - told):
+                design = self.ask()
+                queue.append(Key(design, int(used[design] + queued[design])))
+                queued[design] += 1
+                supply.order(queue[-1])
+            key = queue[0]
+            self._record(key.design, supply.get(key), answers=True, streams=1)
+            queued[key.design] -= 1
+            del supply.held[queue.popleft()]
+
+    @property
+    def _told(self) -> int:
+        return int(self._table[:, 3].sum())
+
+    def _moments(self) -> Floats:
+        """Each design's count, mean and variance, with the outputs that wait in the queue."""
+        moments = self._table[:, [3, 1, 2]]
+        for (design, number), output in self._supply.finished().items():
+            if number >= self._table[design, 4]:
+                count, mean, variance = moments[design].tolist()
+                moments[design] = with_output(count, mean, variance, self._sign * output)
+        return moments
 
     def _index(self, design: int) -> int:
         design = _checks.whole("design", design, 0)
@@ -172,36 +223,14 @@ class Selector:
             self._engine = None
             raise
 
-    def _record(self, design: int, value: Any, answers: bool) -> None:
-        try:
-            score = self._sign * (value if type(value) is float else _as_output(value))
-        except (TypeError, ValueError, OverflowError):
-            score = math.nan
-        if not abs(score) < 1e150:
-            raise ValueError(
-                f"design {design} gave {value!r:.40}; an output must be a finite number below 1e150"
-            )
-        count, mean, variance, told = self._table[design].tolist()
-        step = score - mean
-        if self._estimated and told:
-            variance = variance * (told - 1) / told + step * step / (told + 1)
-        count = max(count, told + 1) if answers else count + 1
-        self._table[design] = count, mean + step / (told + 1), variance, told + 1
-
-
-def _as_output(value: Any) -> float:
-    """Any real number, alone or as the one element of an array or a list."""
-    if isinstance(value, list | tuple) and len(value) == 1:
-        value = value[0]
-    if not isinstance(value, float):
-        value = _checks.single(value)
-    return math.nan if isinstance(value, str | bytes) else float(value)
-
-
-def select_best(simulator: Simulator, designs: int, budget: int, **options: Any) -> Selection:
-    """Spend `budget` calls of `simulator(design, rng)` on finding the best design.
-
-    This is `Selector(designs, **options).run(simulator, budget)`. The options are `minimize`,
-    `policy`, `n0`, `reserve`, `stds` and `seed`.
-    """
-    return Selector(designs, **options).run(simulator, budget)
+    def _record(self, design: int, output: float, answers: bool, streams: int = 0) -> None:
+        asked, mean, known, told, used = self._table[design].tolist()
+        told, mean, variance = with_output(told, mean, known, self._sign * output)
+        asked = max(asked, told) if answers else asked + 1
+        self._table[design] = (
+            asked,
+            mean,
+            variance if self._estimated else known,
+            told,
+            used + streams,
+        )

@@ -1,65 +1,136 @@
 """A selector's attributes as plain, versioned data, and back.
 
-Format 2 holds only numbers, text, bytes, lists and dictionaries, so that it names none of the
-library's modules. Format 1 was the attributes themselves.
+Apart from a user's own designs, it holds only numbers, text, bytes, lists and dictionaries, so
+that it names none of the library's modules. Format 1 was the attributes themselves. Format 3
+added the designs' items, and the outputs that run on streams of their own.
 """
 
+from collections import deque
 from typing import Any
 
 import numpy as np
+from numpy.random import SeedSequence
 
 from ocba import _checks
 from ocba.policies import Policy, as_policy, custom
+from ocba.selection.designs import Designs
+from ocba.selection.supply import Key, Supply
 
-FORMAT = 2
+FORMAT = 3
 _OURS = {"_k", "_sign", "_policy", "_stds", "_estimated", "_n0", "_reserve", "_policy_rng"}
-_OURS |= {"_simulator_rng", "_priority", "_table", "_engine"}
+_OURS |= {"_simulator_rng", "_priority", "_table", "_engine", "_designs", "_supply", "_queue"}
+_OURS |= {"_confidence", "_indifference", "_stage"}
 
 
 def dump(attributes: dict[str, Any]) -> dict[str, Any]:
-    asked, scores, variances, counts = attributes["_table"].T
+    """A `Selector`."""
+    asked, scores, variances, counts, streams = attributes["_table"].T
     stds = attributes["_stds"]
-    return {
-        "format": FORMAT,
-        "minimize": attributes["_sign"] < 0,
+    return _dump_shared(attributes) | {
         "policy": _dump_policy(attributes["_policy"]),
-        "n0": attributes["_n0"],
         "reserve": attributes["_reserve"],
         "stds": None if stds is None else stds.tolist(),
         "counts": counts.tolist(),
         "pending": (asked - counts).tolist(),
         "scores": scores.tolist(),
         "variances": variances.tolist(),
+        "streams": streams.tolist(),
+        "queue": [list(key) for key in attributes["_queue"]],
         "priority": attributes["_priority"].tolist(),
         "policy_rng": _dump_rng(attributes["_policy_rng"]),
         "simulator_rng": _dump_rng(attributes["_simulator_rng"]),
-        "users_attributes": {name: v for name, v in attributes.items() if name not in _OURS},
     }
 
 
 def load(state: dict[str, Any]) -> dict[str, Any]:
     if "_table" in state:
-        state = dump(state)  # format 1 had the same attributes as a selector has now
-    if state["format"] > FORMAT:
-        raise ValueError(
-            f"this selector is stored in format {state['format']}, and this version of ocba reads "
-            f"formats up to {FORMAT}; upgrade ocba"
-        )
+        state = _from_format_1(state)
+    if state["format"] == 2:
+        state = _from_format_2(state)
+    shared = _load_shared(state)
     counts, policy = np.array(state["counts"]), _load_policy(state["policy"])
-    columns = counts + state["pending"], state["scores"], state["variances"], counts
-    return state["users_attributes"] | {
+    asked = counts + state["pending"]
+    columns = asked, state["scores"], state["variances"], counts, state["streams"]
+    return shared | {
         "_k": counts.size,
-        "_sign": -1.0 if state["minimize"] else 1.0,
         "_policy": policy,
         "_stds": None if state["stds"] is None else _checks.vector("stds", state["stds"]),
         "_estimated": state["stds"] is None or policy.sample_variance,
-        "_n0": state["n0"],
         "_reserve": state["reserve"],
         "_policy_rng": _load_rng(state["policy_rng"]),
         "_simulator_rng": _load_rng(state["simulator_rng"]),
         "_priority": np.array(state["priority"]),
         "_table": np.column_stack(columns),
+        "_queue": deque(Key(*key) for key in state["queue"]),
         "_engine": None,
+    }
+
+
+def dump_guaranteed(attributes: dict[str, Any]) -> dict[str, Any]:
+    """A `GuaranteedSelector`."""
+    stage = attributes["_stage"]
+    return _dump_shared(attributes) | {
+        "confidence": attributes["_confidence"],
+        "indifference": attributes["_indifference"],
+        "moments": stage.moments.tolist(),
+        "first": stage.first.tolist(),
+        "survivors": stage.survivors.tolist(),
+        "ended": stage.ended,
+    }
+
+
+def load_guaranteed(state: dict[str, Any]) -> dict[str, Any]:
+    shared = _load_shared(state)
+    arrays = [np.array(state[name]) for name in ("moments", "first", "survivors")]
+    return shared | {
+        "_confidence": state["confidence"],
+        "_indifference": state["indifference"],
+        "_stage": (*arrays, state["ended"]),
+    }
+
+
+def _from_format_1(attributes: dict[str, Any]) -> dict[str, Any]:
+    k, root = attributes["_k"], attributes["_simulator_rng"].bit_generator.seed_seq
+    table = np.column_stack([attributes["_table"], np.zeros(k)])
+    added = {"_table": table, "_designs": range(k), "_supply": Supply(root, False), "_queue": []}
+    return dump(attributes | added)
+
+
+def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
+    k, root = len(state["counts"]), state["simulator_rng"]["seed"]
+    supply = {"root": root, "common_random_numbers": False, "finished": []}
+    return state | supply | {"designs": k, "streams": [0] * k, "queue": []}
+
+
+def _dump_shared(attributes: dict[str, Any]) -> dict[str, Any]:
+    designs, supply = attributes["_designs"], attributes["_supply"]
+    return {
+        "format": FORMAT,
+        "designs": len(designs) if isinstance(designs, range) else list(designs),
+        "minimize": attributes["_sign"] < 0,
+        "n0": attributes["_n0"],
+        "root": _dump_seed(supply.root),
+        "common_random_numbers": supply.common,
+        "finished": [[*key, output] for key, output in supply.finished().items()],
+        "users_attributes": {name: v for name, v in attributes.items() if name not in _OURS},
+    }
+
+
+def _load_shared(state: dict[str, Any]) -> dict[str, Any]:
+    if state["format"] > FORMAT:
+        raise ValueError(
+            f"this selector is stored in format {state['format']}, and this version of ocba reads "
+            f"formats up to {FORMAT}; upgrade ocba"
+        )
+    listed = state["designs"]
+    designs: Designs = range(listed) if isinstance(listed, int) else tuple(listed)
+    supply = Supply(SeedSequence(**state["root"]), state["common_random_numbers"])
+    supply.held = {Key(design, number): output for design, number, output in state["finished"]}
+    return state["users_attributes"] | {
+        "_designs": designs,
+        "_sign": -1.0 if state["minimize"] else 1.0,
+        "_n0": state["n0"],
+        "_supply": supply,
     }
 
 
@@ -77,9 +148,12 @@ def _load_policy(state: str | dict[str, Any]) -> Policy:
 
 def _dump_rng(rng: Any) -> dict[str, Any]:
     """The seed goes with the state, since a simulator may spawn generators from it."""
-    seed = rng.bit_generator.seed_seq.state
-    seed |= {name: _plain(seed[name]) for name in ("entropy", "spawn_key")}
-    return {"seed": seed, "state": rng.bit_generator.state}
+    return {"seed": _dump_seed(rng.bit_generator.seed_seq), "state": rng.bit_generator.state}
+
+
+def _dump_seed(sequence: Any) -> dict[str, Any]:
+    seed = sequence.state
+    return seed | {name: _plain(seed[name]) for name in ("entropy", "spawn_key")}
 
 
 def _plain(numbers: Any) -> int | list[int]:
@@ -87,6 +161,6 @@ def _plain(numbers: Any) -> int | list[int]:
 
 
 def _load_rng(state: dict[str, Any]) -> np.random.Generator:
-    bits = np.random.PCG64(np.random.SeedSequence(**state["seed"]))
+    bits = np.random.PCG64(SeedSequence(**state["seed"]))
     bits.state = state["state"]
     return np.random.Generator(bits)

@@ -62,7 +62,8 @@ def selectors():
 
 
 def summary(selection):
-    return {name: np.asarray(value).tolist() for name, value in vars(selection).items()}
+    names = ("best", "means", "stds", "counts", "approximate_pcs")
+    return {name: np.asarray(getattr(selection, name)).tolist() for name in names}
 
 
 def record_selectors(folder):

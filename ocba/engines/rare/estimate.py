@@ -47,6 +47,10 @@ class RareEvents(Result):
         return self.ess >= LEAST_ESS
 
     @property
+    def _shown(self) -> Any:
+        return self.trusted
+
+    @property
     def pfs_rate(self) -> Estimate:
         """−log(PFS) / samples."""
         return rate_of_log(self.log_pfs, self.samples)

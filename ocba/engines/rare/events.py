@@ -32,6 +32,7 @@ def rare_events(
     precision: float | None = None,
     replications: int = 10_000,
     max_replications: int = 1_000_000,
+    stop_below: float = 0.0,
     n0: int = 5,
     increment: int = 1,
     variances: str = "known",
@@ -51,13 +52,15 @@ def rare_events(
 
     Args:
         problem: The designs. The best must be unique.
-        policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`.
+        policy: A name from `ocba.POLICIES` or `ocba.BUDGETED_POLICIES`, or the result of
+            `ocba.policy`.
         budgets: The numbers of samples at which to estimate.
         precision: Add paths until the PFS and the EOC at each budget have this relative standard
             error, such as 0.1, and rest on at least 25 effective failures.
         replications: Paths for each estimate, or with `precision` the paths to start with. A
             pilot run has a quarter as many, from 1,024 to 6,144.
         max_replications: With `precision`, the cap on the paths for each estimate.
+        stop_below: Leave out the budgets after the first whose PFS is surely below this.
 
     The other arguments are those of `simulate`.
 
@@ -75,19 +78,20 @@ def rare_events(
     if precision is None:
         most = replications
     else:
-        precision, replications = _checked_precision(precision), min(replications, most)
+        precision, replications = checked_precision(precision), min(replications, most)
+    stop_below = _checks.fraction("stop_below", stop_below)
     root, executor = seed_sequence(seed), as_executor(executor)
     require_room(setup, replications, most, executor)
 
     with progress_bar(setup.policy.name, progress) as bar:
         ladder = Ladder(setup, replications, root, executor, bar.update)
-        points = ladder.climb(samples, precision, most)
-    result = _result(setup, samples, points, replications)
+        points = ladder.climb(samples, precision, most, stop_below)
+    result = _result(setup, samples[: len(points)], points, replications)
     _warn(result, points, precision, most)
     return result
 
 
-def _checked_precision(precision: float) -> float:
+def checked_precision(precision: float) -> float:
     precision = _checks.fraction("precision", precision)
     if not 0 < precision < 1:
         raise ValueError(f"precision must be a relative error such as 0.1, got {precision:g}")

@@ -13,7 +13,8 @@ from ocba._arguments import substream
 from ocba._checks import Floats
 from ocba.engines.block import Setup
 from ocba.engines.estimate import proportion
-from ocba.engines.parallel import blocks_of, in_flight, run_blocks
+from ocba.engines.parallel import Job, blocks_of, in_flight, run_blocks
+from ocba.engines.rare.dropped import ShiftedRounds
 from ocba.engines.rare.estimate import LEAST_ESS, LogMean
 from ocba.engines.rare.paths import Outcome, Paths
 from ocba.engines.rare.routes import TRUE_SHARE, propose
@@ -59,9 +60,11 @@ class Ladder:
         self._seen: list[Outcome] = []
         self._floor = -np.inf
 
-    def climb(self, budgets: Floats, precision: float | None, most: int) -> list[Point]:
-        """Estimate at each budget. After a stall, the rest are missing."""
-        rungs = list(_rungs(self._setup, budgets))
+    def climb(
+        self, budgets: Floats, precision: float | None, most: int, stop_below: float
+    ) -> list[Point]:
+        """Estimate at each budget until the PFS is low enough. A stall leaves the rest missing."""
+        rungs = list(_rungs(self._setup, budgets, self._pilot < self._replications))
         clock = np.log if self._setup.method == "leap" else float
         work = [clock(t) * (self._replications if kept else self._pilot) for t, kept in rungs]
         points = []
@@ -69,6 +72,9 @@ class Ladder:
             for (budget, kept), share in zip(rungs, np.divide(work, sum(work)), strict=True):
                 if kept:
                     points.append(self._estimate(budget, precision, most, share))
+                    pfs = points[-1].pfs
+                    if pfs.ess >= LEAST_ESS and np.exp(pfs.high) < stop_below:
+                        return points
                 else:
                     self._run(budget, self._pilot, share)
         except _StalledError:
@@ -84,7 +90,7 @@ class Ladder:
                 run = self._run(budget, min(size - first, self._largest_run), 0 if paths else share)
                 weights = np.append(weights, run.weights)
                 losses = np.append(losses, gaps[run.ends.selected])
-                regrets = np.append(regrets, np.tile(gaps, 2) @ run.ends.counts)
+                regrets = np.append(regrets, gaps @ run.spent)
             paths += size
             point = Point(
                 pfs=LogMean.of(weights, paths),
@@ -110,15 +116,11 @@ class Ladder:
     def _run(self, budget: float, paths: int, share: float) -> Outcome:
         setup = self._setup
         mixture, guide = propose(setup, budget, self._seen, self._rng)
-        job = partial(Paths, setup, budget, mixture, guide, self._floor)
-        lanes = _lanes(setup, paths)
-        starts = blocks_of(job, paths, lanes, substream(self._seed, self._runs))
-        window, blocks = in_flight(self._executor, _block_bytes(setup)), math.ceil(paths / lanes)
-        parts: list[Outcome] = []
-        run_blocks(
-            starts, self._executor, window, parts.append, lambda x: self._report(x * share / blocks)
-        )
-        run = Outcome.join(parts)
+        job: Callable[..., Job] = partial(Paths, setup, budget, mixture, guide, self._floor)
+        if setup.policy.budgeted:
+            job = partial(ShiftedRounds, setup, budget, mixture)
+        seed = substream(self._seed, self._runs)
+        run = run_paths(setup, job, paths, seed, self._executor, lambda x: self._report(x * share))
 
         negligible = np.logaddexp.reduce(run.weights) + _NEGLIGIBLE
         if np.logaddexp.reduce(run.unfinished[run.unfinished > self._floor]) > negligible:
@@ -127,6 +129,23 @@ class Ladder:
             self._seen = [*self._seen, run][-_MEMORY:]
         self._floor, self._runs = negligible - np.log(paths), self._runs + 1
         return run
+
+
+def run_paths(
+    setup: Setup,
+    job: Callable[..., Job],
+    paths: int,
+    seed: np.random.SeedSequence,
+    executor: Executor | None,
+    report: Callable[[float], object],
+) -> Outcome:
+    """Run `job(lanes, rng)` in blocks, and tell `report` each share of the work."""
+    lanes = _lanes(setup, paths)
+    window, blocks = in_flight(executor, _block_bytes(setup)), math.ceil(paths / lanes)
+    parts: list[Outcome] = []
+    starts = blocks_of(job, paths, lanes, seed)
+    run_blocks(starts, executor, window, parts.append, lambda share: report(share / blocks))
+    return Outcome.join(parts)
 
 
 def pilot(replications: int) -> int:
@@ -161,15 +180,19 @@ def _lanes(setup: Setup, paths: int) -> int:
     return math.ceil(paths / (2 * math.ceil(paths / (2 * widest))))
 
 
-def _rungs(setup: Setup, budgets: Floats) -> Iterator[tuple[float, bool]]:
-    """Yield (budget, whether its estimate is kept). A pilot goes before each that is."""
+def _rungs(setup: Setup, budgets: Floats, rehearse: bool) -> Iterator[tuple[float, bool]]:
+    """Yield (budget, whether its estimate is kept).
+
+    A pilot rehearses each that is kept, unless it would cost as much as the run itself.
+    """
     budget = float(setup.initial)
     yield budget, False
     for target in budgets:
         while budget < target:
             longer = budget**1.3 if setup.method == "leap" else budget * 1.4
             budget = min(float(np.ceil(longer)), target)
-            yield budget, False
+            if rehearse or budget < target:
+                yield budget, False
         yield budget, True
 
 

@@ -25,6 +25,7 @@ class Outcome(NamedTuple):
     weights: Floats  # of the paths that ended in a false selection
     ends: Ends  # of the same
     unfinished: Floats  # the weights of the paths that did not get to the budget
+    spent: Floats  # (design, path): the samples of the paths that failed
 
     @classmethod
     def join(cls, parts: list["Outcome"]) -> "Outcome":
@@ -32,6 +33,7 @@ class Outcome(NamedTuple):
             weights=np.concatenate([part.weights for part in parts]),
             ends=Ends.join([part.ends for part in parts]),
             unfinished=np.concatenate([part.unfinished for part in parts]),
+            spent=np.hstack([part.spent for part in parts]),
         )
 
 
@@ -104,6 +106,7 @@ class Paths(Block):
             weights=log_totals(logs, roots)[chosen],
             ends=self._ends(failed[chosen]),
             unfinished=self._log_weights(np.flatnonzero(~arrived)),
+            spent=self.state.n[:, failed[chosen]],
         )
 
     def _leap(self) -> bool:

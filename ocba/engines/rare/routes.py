@@ -11,10 +11,11 @@ import numpy as np
 
 from ocba._checks import Floats, Ints
 from ocba.engines.block import Setup
+from ocba.engines.rare import dropped
 from ocba.engines.rare.mixture import KINDS, Ends, Mixture, log_totals
 from ocba.engines.rare.paths import Outcome
 
-_LEARNED, _SUGGESTED = 20, 100  # components
+_LEARNED, _SUGGESTED, _ODD = 20, 100, 60  # components
 _RIVALS, _PAIRED = 16, 8  # runners-up in the suggested routes: alone, and tied with one another
 _EVIDENCE = 9  # squared standard errors that a shift must show
 TRUE_SHARE = 0.04  # paths from the true world; they cap every likelihood ratio at 1 / TRUE_SHARE
@@ -27,7 +28,10 @@ def propose(
     k = setup.problem.k
     nothing = np.zeros((2 * k, 1))
     true = Mixture(nothing, nothing, nothing + 1, np.ones(1))
-    search, guide = _suggested(setup, budget, rng), np.empty(0)
+    suggest = dropped.suggested if setup.policy.budgeted else _suggested
+    search, guide = suggest(setup, budget, rng), np.empty(0)
+    if setup.estimated and setup.method == "exact":
+        search = Mixture.blend((0.6, search), (0.4, odd_starts(setup, budget, rng)))
     if seen:
         ends, odds = _pooled(seen[::-1])
         search = Mixture.blend((0.15, search), (0.85, _learned(setup, ends, odds, rng)))
@@ -86,13 +90,15 @@ def _fit(setup: Setup, ends: Ends, members: Floats) -> Mixture:
     size = 1 / np.sum(members**2, axis=0)  # the effective number of paths
     counts = n @ members + 1e-9
     centres, doubts = (n * x) @ members / counts, 1 / (size * counts)
-    excess = (n * x**2 - (n > 0)) @ members / counts - centres**2  # beyond the sampling noise
-    far = centres**2 > _EVIDENCE * doubts
     scales = np.ones_like(centres)
     if setup.estimated:
         freedom = np.maximum(n - 1, 0) @ members + 1e-9
         seen = np.sqrt((np.maximum(ends.squares, 0) @ members + 1e-9) / freedom)
         scales = np.where(seen < np.exp(-np.sqrt(2 / (freedom * size))), seen, 1.0)
+    # A stream that is made quieter needs a wider centre, since its own noise no longer spreads it.
+    noise = scales**2 * ((n > 0) @ members)
+    excess = ((n * x**2) @ members - noise) / counts - centres**2
+    far = (centres**2 > _EVIDENCE * doubts) | (scales < 0.5)
     widths, shares = np.sqrt(np.maximum(excess + doubts, 0)), np.sqrt(masses)
     return Mixture(far * centres, far * widths, scales, shares / shares.sum())
 
@@ -104,7 +110,7 @@ def _suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
     """
     problem = setup.problem
     gaps, stds, best = problem.gaps, problem.stds, problem.best
-    rivals = np.argsort(gaps / (stds + stds[best]), kind="stable")[1 : _RIVALS + 1].tolist()
+    rivals = _closest_rivals(setup)
     routes = [[j] for j in rivals]
     if setup.method != "leap":  # in a tie, exploration never thins out
         routes += [[best, j] for j in rivals]
@@ -132,3 +138,29 @@ def _suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
         scales=scales.reshape(-1, _SUGGESTED),
         shares=np.full(_SUGGESTED, 1 / _SUGGESTED),
     )
+
+
+def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
+    """The best design starts below a rival, or a rival starts above it, and nothing else is odd.
+
+    With estimated variances those first samples also lie close together, so that the policy takes
+    the design as known. Most policies need an estimated std of about 1 / budget for that.
+    """
+    problem, rivals = setup.problem, _closest_rivals(setup)
+    odds = 1 / np.arange(1, len(rivals) + 1)
+    rival = rng.choice(rivals, _ODD, p=odds / odds.sum())
+    sinks = rng.random(_ODD) < 0.6
+    odd, error = np.where(sinks, problem.best, rival), 1 / np.sqrt(setup.n0)
+    distance = problem.gaps[rival] / problem.stds[odd] + error * 4 * rng.random(_ODD) ** 2
+    centres, widths = np.zeros((2, 2 * problem.k, _ODD))
+    scales, cells = np.ones_like(centres), (odd, np.arange(_ODD))
+    centres[cells], widths[cells] = np.where(sinks, -distance, distance), error / 2
+    if setup.estimated:
+        scales[cells] = budget ** -rng.random(_ODD)
+    return Mixture(centres, widths, scales, np.full(_ODD, 1 / _ODD))
+
+
+def _closest_rivals(setup: Setup) -> list[int]:
+    problem = setup.problem
+    distances = problem.gaps / (problem.stds + problem.stds[problem.best])
+    return np.argsort(distances, kind="stable")[1 : _RIVALS + 1].tolist()

@@ -1,0 +1,38 @@
+"""The plain text in which results print."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Columns that line up. The first is flush left, and the others flush right."""
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip()
+        for line in lines
+    )
+
+
+def few(count: int, most: int) -> list[int]:
+    """Evenly spaced places among `count`, the first and the last included."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int)).tolist()
+
+
+def samples(count: Any) -> str:
+    return f"{count:,.0f}" if count < 1e13 else f"{count:.3g}"
+
+
+def estimate(value: Any, trusted: Any = True) -> str:
+    """One entry of an `Estimate` with its standard error, or its bound if no case was seen."""
+    if value.mean == 0 and (trusted or value.high > 0):
+        return f"below {value.high or 1e-300:.2g}"  # a trusted estimate may underflow
+    return f"{value.mean:.3g} ± {value.stderr:.2g}" if trusted else "not trusted"
+
+
+def label(item: Any, width: int = 40) -> str:
+    """A user's name or design, on one line."""
+    text = " ".join(str(item).split())
+    return text if len(text) <= width else f"{text[: width - 1]}…"

@@ -1,0 +1,86 @@
+"""Rare events for the policies that play in rounds. They fail by dropping the best design."""
+
+import numpy as np
+
+from ocba._checks import Floats
+from ocba.engines.block import Setup
+from ocba.engines.rare.mixture import Ends, Mixture
+from ocba.engines.rare.paths import Outcome
+from ocba.engines.rounds import Tournament, schedule
+
+_ROUTES, _LEVELS = 100, 64
+
+
+class ShiftedRounds:
+    """A block drawn from a mixture, of which only the later streams are used.
+
+    A path leaves its shifted world once the best design is out, since further shifted samples
+    would only add noise to its weight.
+    """
+
+    def __init__(
+        self, setup: Setup, budget: float, mixture: Mixture, lanes: int, rng: np.random.Generator
+    ) -> None:
+        k = setup.problem.k
+        self._mixture, self._best = mixture, setup.problem.best
+        self._shift = mixture.draw(lanes, rng)[0][k:]
+        self._paths = Tournament(setup, lanes, rng)
+        self._rounds, self._played = list(schedule(setup, budget)), 0
+        self._failed = np.zeros(lanes, dtype=bool)
+        self._counts, self._sums = np.zeros((2, k, lanes))  # of the shifted samples
+
+    @property
+    def done(self) -> float:
+        return self._played / len(self._rounds)
+
+    def step(self) -> None:
+        paths, failed = self._paths, self._failed
+        paths.play(self._rounds[self._played], self._shift)
+        now = ~failed & (paths.alive != self._best).all(axis=0)
+        self._counts[:, now], self._sums[:, now] = paths.counts[:, now], paths.sums[:, now]
+        self._shift[:, now], failed[now] = 0.0, True
+        self._played += 1
+
+    def result(self) -> Outcome:
+        counts, sums = self._counts[:, self._failed], self._sums[:, self._failed]
+        unused = np.zeros_like(counts)
+        ends = Ends(
+            counts=np.vstack([unused, counts]),
+            deviations=np.vstack([unused, sums / counts]),
+            squares=np.vstack([unused, unused]),
+            kinds=np.zeros((1, counts.shape[1]), dtype=np.int64),
+            selected=self._paths.alive[0, self._failed],
+        )
+        spent = self._paths.counts[:, self._failed]
+        return Outcome(self._mixture.log_weights(ends), ends, np.empty(0), spent)
+
+
+def suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
+    """In some round the best design sinks to a level, and enough rivals rise to it.
+
+    Each route takes the likeliest level for its round, with a random choice among the rivals that
+    are near. Likely rounds are drawn most, but none is ruled out.
+    """
+    from scipy.special import softmax
+
+    problem, rounds = setup.problem, list(schedule(setup, budget))
+    counts = np.cumsum([each.samples for each in rounds])
+    levels = np.linspace(0, 1, _LEVELS)[:, None] ** 2 * problem.gaps.max()
+    shifts = np.maximum(problem.gaps - levels, 0) / problem.stds
+    shifts[:, problem.best] = -levels[:, 0] / problem.stds[problem.best]
+
+    def route(at: int, noise: Floats | float) -> Floats:
+        """The shifts of the likeliest way to fall behind all who are kept."""
+        costs = counts[at] * shifts**2 / 2
+        ranks = costs + noise
+        ranks[:, problem.best] = -np.inf
+        moved = ranks.argsort(axis=1).argsort(axis=1) <= rounds[at].kept
+        return (shifts * moved)[np.sum(costs * moved, axis=1).argmin()]
+
+    costs = counts * [np.sum(route(at, 0.0) ** 2) / 2 for at in range(len(rounds))]
+    odds = 0.8 * softmax(-costs / 2) + 0.2 / len(rounds)
+    centres = np.zeros((2 * problem.k, _ROUTES))
+    for c, at in enumerate(rng.choice(len(rounds), _ROUTES, p=odds)):
+        centres[problem.k :, c] = route(at, rng.gumbel(size=problem.k))
+    shares = np.full(_ROUTES, 1 / _ROUTES)
+    return Mixture(centres, np.zeros_like(centres), np.ones_like(centres), shares)

@@ -1,0 +1,90 @@
+"""Policies that know their budget, and drop designs in rounds. A round is drawn at once."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ocba._checks import Floats, Ints
+from ocba.engines.world import new_trace
+from ocba.lanes.normals import new_rng
+
+if TYPE_CHECKING:
+    from ocba.engines.block import Setup
+
+
+class Round(NamedTuple):
+    entering: int
+    samples: float  # for each design that enters
+    kept: int
+    extra: float = 0.0  # an odd last sample, which goes to the design that is ahead
+
+
+def schedule(setup: "Setup", budget: float) -> Iterator[Round]:
+    """A policy's rounds, made to cost the budget exactly.
+
+    Every design gets a sample, and the last round gets what rounding has left.
+    """
+    entering, targets = setup.policy.rule(setup.problem.k, budget)
+    had, left = 0.0, budget
+    for count, target, kept in zip(entering[:-1], targets[:-1], entering[1:], strict=True):
+        samples = min(max(target, 1.0) - had, left // count)
+        had, left = had + samples, left - samples * count
+        yield Round(count, samples, kept)
+    yield Round(entering[-1], left // entering[-1], 1, left % entering[-1])
+
+
+class Tournament:
+    """Paths at one budget. Arrays are (design, lane), and lengths are in each design's std."""
+
+    def __init__(self, setup: "Setup", lanes: int, rng: np.random.Generator) -> None:
+        k = setup.problem.k
+        self.counts, self.sums = np.zeros((2, k, lanes))  # sums of deviations from the true mean
+        self.alive: Ints = np.repeat(np.arange(k)[:, None], lanes, axis=1)  # the best first
+        self._means, self._stds = setup.units()
+        self._rng = rng
+
+    def play(self, this: Round, shift: Floats | None = None) -> None:
+        """Sample the designs that are left, with their true means shifted, and drop the worst."""
+        alive = self.alive
+        cells = alive, np.arange(alive.shape[1])
+        samples = np.full((this.entering, 1), this.samples)
+        samples[0] += this.extra
+        self.counts[cells] += samples
+        self.sums[cells] += np.sqrt(samples) * self._rng.standard_normal(alive.shape)
+        if shift is not None:
+            self.sums[cells] += samples * shift[cells]
+        means = self._means[alive] + self._stds[alive] * self.sums[cells] / self.counts[cells]
+        order = np.argsort(-means, axis=0, kind="stable")
+        self.alive = np.take_along_axis(alive, order[: this.kept], axis=0)
+
+
+class Tournaments:
+    """A block of replications, with a run of its own for each checkpoint."""
+
+    def __init__(
+        self, setup: "Setup", samples: Floats, lanes: int, rng: np.random.Generator
+    ) -> None:
+        self.trace = new_trace(samples, setup.problem.k, lanes)
+        self._setup, self._lanes, self._seed = setup, lanes, int(rng.integers(2**63))
+        self._at = 0
+        self._begin()
+
+    @property
+    def done(self) -> float:
+        return self._at / self.trace.samples.size
+
+    def step(self) -> None:
+        """Play one round."""
+        self._paths.play(self._rounds.pop())
+        if not self._rounds:
+            self.trace.counts[self._at] = self._paths.counts
+            self.trace.selected[self._at] = self._paths.alive[0]
+            self._at += 1
+            if self.done < 1:
+                self._begin()
+
+    def _begin(self) -> None:
+        budget = self.trace.samples[self._at]
+        self._rounds = list(schedule(self._setup, budget))[::-1]
+        self._paths = Tournament(self._setup, self._lanes, new_rng([self._seed, int(budget)]))

@@ -1,0 +1,76 @@
+"""What the `plot` methods of the library's results draw, on any Matplotlib axes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ocba import _summary
+from ocba.engines.estimate import Z95, Estimate
+from ocba.plots.style import GREY, distinct_styles, plain
+from ocba.policies import Policy
+
+_MOST_MARKED, _MOST_NAMED = 12, 40
+_SELECTED = "#0072B2"
+
+
+def plot_pfs(samples: Any, curves: Mapping[str, tuple[Policy, Estimate]], ax: Axes | None) -> Axes:
+    """A line and a band for each name. Where no failure was seen, a triangle marks the bound."""
+    ax = _axes(ax)
+    ax.set(yscale="log", xlabel="samples", ylabel="probability of false selection")
+    if samples[-1] > 1e4 * samples[0]:
+        ax.set_xscale("log")
+    samples = np.asarray(samples, dtype=float)
+    styles = distinct_styles([policy.name for policy, _ in curves.values()])
+    for (name, (_, pfs)), style in zip(curves.items(), styles, strict=True):
+        seen, colour = pfs.mean > 0, style["color"]
+        mean, low, high = np.where(
+            seen, [pfs.mean, np.maximum(pfs.low, pfs.mean / 100), pfs.high], np.nan
+        )
+        few = np.count_nonzero(seen) <= _MOST_MARKED
+        label = plain(_summary.label(name))
+        if label.startswith("_"):  # a legend would leave it out
+            label = f" {label}"
+        ax.plot(samples, mean, label=label, marker="o" if few else "", markersize=4, **style)
+        ax.fill_between(samples, low, high, color=colour, alpha=0.18, linewidth=0)
+        if few:
+            ax.vlines(samples, low, high, color=colour, linewidth=1)
+        if (unseen := pfs.mean == 0).any():
+            ax.scatter(
+                samples[unseen], pfs.high[unseen], marker="v", facecolors="none", edgecolors=colour
+            )
+    has_bounds = any((pfs.mean == 0).any() for _, pfs in curves.values())
+    note = "▽ upper bound: no failure seen" if has_bounds else None
+    ax.legend(title=note, title_fontsize="small", fontsize="small", handlelength=3.6)
+    return ax
+
+
+def plot_selection(frame: pd.DataFrame, ax: Axes | None) -> Axes:
+    """A row for each design, from `Selection.to_frame`."""
+    ax = _axes(ax)
+    for selected, rows in frame.groupby("selected"):
+        look: dict[str, Any] = {"fmt": "o", "color": GREY, "mfc": "white"}
+        if selected:
+            look = {"fmt": "D", "color": _SELECTED, "label": "selected"}
+        ax.errorbar(rows["mean"], rows.index, xerr=Z95 * rows["stderr"], **look)
+    if len(frame) <= _MOST_NAMED:
+        rows = zip(frame["design"], frame["count"], strict=True)
+        ax.set_yticks(
+            frame.index, [f"{plain(_summary.label(item, 30))} ({n:,})" for item, n in rows]
+        )
+    ax.set(xlabel="sample mean, with a rough 95% interval", ylim=(len(frame) - 0.5, -0.5))
+    ax.set_ylabel("design (outputs)" if len(frame) <= _MOST_NAMED else "design")
+    ax.legend()
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        return plt.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise ValueError(f"ax must be one of Matplotlib's Axes, got {type(ax).__name__}")
+    return ax

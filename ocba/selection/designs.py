@@ -1,0 +1,41 @@
+"""The argument `designs`: a number of them, or the items that a simulator is to get."""
+
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from typing import Any
+
+from ocba import _checks
+from ocba._arguments import in_order, labels_of, warn_if_shuffled
+from ocba._checks import Floats
+
+Designs = range | tuple[Any, ...]
+_MOST_ITEMS = 1_000_000
+
+
+def as_designs(designs: Any) -> Designs:
+    """A number k stands for range(k)."""
+    if hasattr(designs, "columns"):
+        raise ValueError("designs is a table; pass its rows, as designs.to_dict('records') does")
+    if isinstance(designs, Mapping | Set):
+        kind = type(designs).__name__
+        raise ValueError(f"designs must be a number or a sequence, not a {kind}; make a list of it")
+    designs = _checks.single(designs)
+    if isinstance(designs, str | bytes) or not isinstance(designs, Iterable):
+        return range(_checks.whole("designs", designs, 2, most=1e12))
+    items = tuple(islice(designs, _MOST_ITEMS + 1))
+    if len(items) < 2:
+        raise ValueError(f"designs must hold at least two designs, got {len(items)}")
+    if len(items) > _MOST_ITEMS:
+        raise ValueError(f"designs must hold at most {_MOST_ITEMS:,} items")
+    return items
+
+
+def known_stds(stds: Any, designs: Designs) -> Floats:
+    """A Series whose labels are the designs is matched to them. Anything else goes by position."""
+    labels = labels_of(stds)
+    named = isinstance(designs, tuple) and all(isinstance(d, str | int | float) for d in designs)
+    if labels and named and set(labels) == set(designs):
+        stds = in_order("stds", stds, "designs", list(designs))
+    else:
+        warn_if_shuffled("stds", stds, level=4)
+    return _checks.positive("stds", stds, len(designs))
