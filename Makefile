@@ -13,7 +13,7 @@ draft: $(READY)
 	$(BIN)/ocba build --quick
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -24,7 +24,7 @@ lint: $(READY)
 
 # Reads the book in _build/html, or the one that OCBA_SITE names. Needs Chromium on PATH.
 test-site: $(READY)
-	$(BIN)/python -m pytest -m site
+	$(BIN)/python -m pytest -m site -n auto
 
 test-slow: $(READY)
 	$(BIN)/python -m pytest -m slow

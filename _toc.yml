@@ -29,6 +29,7 @@ parts:
       - file: notebooks/instruments
   - caption: Your own problem
     chapters:
+      - file: notebooks/advice
       - file: rerun
       - file: tables
       - file: your-simulator

@@ -8,14 +8,26 @@ from datetime import date
 
 from tqdm import tqdm
 
-from benchmarks import builds, coverage, engine, machine, own_policy, peer, steps, waiting
+from benchmarks import (
+    builds,
+    coverage,
+    engine,
+    machine,
+    own_policy,
+    peer,
+    slow_simulator,
+    steps,
+    waiting,
+)
 from ocba.publish.pages.performance import FILE, markdown
 
 LONG = (builds.rebuilds, coverage.intervals)
 SHORT = (
     engine.per_sample,
+    engine.rivals,
     engine.increments,
     engine.two_cores,
+    slow_simulator.two_cores,
     own_policy.against_a_loop,
     peer.against_sim_tools,
     engine.tenfold_time,

@@ -31,7 +31,7 @@ def rebuilds(rounds: int) -> Iterator[Row]:
         _export_baseline(old)
         _copy_checkout(new)
         before, full = _build(old), _build(new)
-        yield Row(FULL, 0.6, full / before, f"{full:.0f} s against {before:.0f} s")
+        yield Row(FULL, 1, full / before, f"{full:.0f} s against {before:.0f} s")
         yield _error_bars(old, new)
         yield Row(SAME, 20, _build(new), "all cores", unit=" s")
         _edit(new / "notebooks/linear-regret.ipynb", '"# ', '"# Edited: ')

@@ -43,6 +43,15 @@ def per_sample(rounds: int) -> Iterator[Row]:
         yield Row(measure, target, ours / bulk, f"{ours:.1f} ns against {bulk:.1f} ns")
 
 
+def rivals(rounds: int) -> Iterator[Row]:
+    for policy in ("knowledge-gradient", "mcei", "aoap", "eb-tci", *ocba.BUDGETED_POLICIES):
+        # A budgeted policy would make a run for each checkpoint, so neither side has any.
+        jobs = (simulation(name, checkpoints=[]) for name in (policy, "ocba-2"))
+        ours, base = (1e9 * seconds / SAMPLES for seconds in best_times(*jobs, rounds=rounds))
+        detail = f"{ours:.1f} ns against {base:.1f} ns"
+        yield Row(f"`{policy}`: a sample over one of `ocba-2`", 4, ours / base, detail)
+
+
 def increments(rounds: int) -> Iterator[Row]:
     for policy, variances in (("ocba-2", "known"), ("ocba-1", "estimated"), ("ocba", "estimated")):
         jobs = (simulation(policy, increment=step, variances=variances) for step in (100, 1))

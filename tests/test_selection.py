@@ -348,6 +348,9 @@ def test_the_how_to_pages_samples_run_and_do_what_it_says():
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     results = [names["result"], names["selector"].result(), names["extended"], names["resumed"]]
-    assert [result.counts.sum() for result in results] == [1000, 500, 2000, 1000]
+    assert [result.counts.sum() for result in results] == [1000, 300, 2000, 1000]
     assert names["extended"].best in (1, 2, 3)  # the true costs are 100, 65, 60, 62.5 and 68
+    assert names["sure"].guaranteed
+    assert names["paired"].counts.sum() < names["sure"].counts.sum()
+    assert names["parallel"].counts.sum() == 1000
     assert names["further"].sum() == 100

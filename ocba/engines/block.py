@@ -11,7 +11,7 @@ from ocba import _checks
 from ocba._checks import Floats
 from ocba.engines import exact, leap
 from ocba.engines.world import TRACE, WORLD, World, new_trace
-from ocba.lanes.compiling import INTERPRETED, for_types
+from ocba.lanes.compiling import INTERPRETED, address_of, for_types
 from ocba.lanes.decide import OPTIONS, Options
 from ocba.lanes.normals import new_rng
 from ocba.lanes.state import RNG, RULE, STATE, State, new_state, state_bytes
@@ -148,7 +148,8 @@ class Block:
 
     def advance(self, steps: int, state: State | None = None, stragglers: int = 0) -> int:
         """Take up to this many steps or leaps, in all lanes or in the first few, as in `state`."""
-        engine, rule = _engine(self._setup.method), self._setup.policy.rule
+        engine, policy = _engine(self._setup.method), self._setup.policy
+        rule = _built_in(policy.rule) if policy.function is None else policy.rule
         options = self._options._replace(stragglers=stragglers)
         return engine(rule, state or self.state, self.world, options, self.trace, steps, self._rng)
 
@@ -181,3 +182,9 @@ def _engine(method: str) -> Any:
     """Compile an engine to take its rule as a pointer, so that one copy serves every policy."""
     engine = leap.advance if method == "leap" else exact.advance
     return for_types(engine, RULE, STATE, WORLD, OPTIONS, TRACE, numba.int64, RNG)
+
+
+@cache
+def _built_in(rule: Any) -> Any:
+    """Numba's own search for a rule's address takes longer than a short run."""
+    return address_of(rule, STATE, RNG)

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-SURPRISE = 1e-3  # plain paths refute an estimate if their failures are this unlikely under it
+# Plain paths refute an estimate if their failures are this unlikely, even after the estimate is
+# raised by this many of its standard errors.
+_SURPRISE, _BENEFIT = 1e-4, 3
 
 
 class Curve(NamedTuple):
@@ -36,8 +38,9 @@ def refuted(plain: Run, rare: RareEvents) -> Any:
     _, ours, theirs = np.intersect1d(rare.samples, plain.samples, return_indices=True)
     failures = np.rint(plain.pfs.mean[theirs] * plain.replications)
     chances = np.ones(rare.samples.size)
-    chances[ours] = bdtrc(failures - 1, plain.replications, rare.pfs.high[ours])
-    return chances < SURPRISE
+    raised = np.fmax(rare.pfs.mean * np.exp(_BENEFIT * rare.log_pfs.stderr), rare.pfs.high)
+    chances[ours] = bdtrc(failures - 1, plain.replications, np.minimum(raised[ours], 1))
+    return chances < _SURPRISE
 
 
 def believed(plain: Run, rare: RareEvents) -> Any:

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 from numba.core import cgutils, serialize
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.types.function_type import CompileResultWAP
 from numba.extending import intrinsic
 
 PACKAGE = Path(__file__).parents[1]
@@ -117,3 +118,11 @@ def _without_owner(typing_context: Any, rng: Any) -> Any:
 def for_types(function: Any, *types: Any) -> Any:
     """A kernel's machine code for these types, which spares each call the search for it."""
     return function if INTERPRETED else function.compile(types)
+
+
+def address_of(function: Any, *types: Any) -> Any:
+    """A kernel to pass as an argument, with its address found once. It must never raise."""
+    if INTERPRETED:
+        return function
+    function.compile(types)
+    return CompileResultWAP(function.overloads[types])

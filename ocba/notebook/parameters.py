@@ -1,6 +1,7 @@
 """Notebook parameters, as people type them and as papermill passes them."""
 
 import re
+import runpy
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
 
 from ocba import _checks
 from ocba._arguments import seed_sequence
+from ocba.policies import Policy
 from ocba.problem import INSTANCE_1, INSTANCE_2, Problem
 
 INSTANCES = {"instance-1": INSTANCE_1, "instance-2": INSTANCE_2}
-TEXT = ("problem", "scheduler", "output")  # never read as numbers
+TEXT = ("problem", "policy_file", "scheduler", "output")  # never read as numbers
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
 _GENERATORS = (SeedSequence, Generator, BitGenerator, RandomState)
 _LEAST = {"budget": 2, "replications": 2, "n0": 1, "increment": 1, "seed": 0}
@@ -85,3 +87,20 @@ def problems(
     for each in found.values():
         _ = each.best  # a tie for best is an error
     return found
+
+
+def policy_path(policy_file: str) -> Path:
+    if not (path := Path(policy_file).expanduser()).is_file():
+        raise ValueError(f"policy_file {policy_file!r} is not a file")
+    return path
+
+
+def policies(policy_file: str | None) -> list[Policy]:
+    """Run a user's Python file, and return the policies that it defines."""
+    if policy_file is None:
+        return []
+    names = runpy.run_path(str(policy_path(policy_file)))
+    found = {id(value): value for value in names.values() if isinstance(value, Policy)}
+    if not found:
+        raise ValueError(f"{policy_file} defines no policy; decorate a rule with @ocba.policy")
+    return list(found.values())

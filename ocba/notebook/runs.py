@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numba.core.dispatcher import Dispatcher
 
+from ocba.engines.run import Result
 from ocba.lanes.compiling import source_digest
 from ocba.lanes.snapshot import is_users, names_in
 from ocba.notebook.cache import Cache, environment, imports_own_module, versions
@@ -45,8 +46,12 @@ def cached_run(
         key = ENGINES, engine.__name__, repr(problem), _identity(policy), inputs
     except UnknownValueError:
         return run()
-    stored = cache.get(key, lambda: replace(run(), policy=None))
-    return replace(stored, policy=policy)  # opening a user's policy would compile it again
+    stored = cache.get(key, lambda: _with_policy(run(), None))
+    return _with_policy(stored, policy)  # opening a user's policy would compile it again
+
+
+def _with_policy(result: Any, policy: Any) -> Any:
+    return replace(result, policy=policy) if isinstance(result, Result) else result
 
 
 def cached_after(cache: Cache, cells: list[str], inputs: object, compute: Callable[[], Any]) -> Any:

@@ -89,7 +89,7 @@ class Study:
         self, case: Case, policy: str | Policy, budget: float, replications: int, **options: Any
     ) -> Run:
         """`ocba.simulate` with the notebook's n0, seed and executor, and `size(replications)`."""
-        return self._run(simulate, case, policy, budget, replications, options)
+        return self.run(simulate, case, policy, budget, replications, **options)
 
     def rare_events(
         self, case: Case, policy: str | Policy, budgets: Any, replications: int, **options: Any
@@ -102,7 +102,7 @@ class Study:
         options = {"precision": LEAST_ESS**-0.5, "max_replications": most} | options
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UnreliableEstimateWarning)
-            return self._run(rare_events, case, policy, budgets, replications, options)
+            return self.run(rare_events, case, policy, budgets, replications, **options)
 
     def remember(self, name: str, simulation: Callable[[], Any]) -> Any:
         """Cache another kind of seeded simulation, on the parameters and every cell up to here."""
@@ -148,16 +148,16 @@ class Study:
         if records:
             self.say(answers(records))
 
-    def _run(
+    def run(
         self,
         engine: Callable[..., Any],
         case: Case,
         policy: str | Policy,
         budget: Any,
         replications: int,
-        options: dict[str, Any],
+        **options: Any,
     ) -> Any:
-        """Seed each run from its description.
+        """Call an engine through the cache, with a seed made from the run's description.
 
         So different runs are independent, and chapters that ask for the same one share it.
         """

@@ -19,7 +19,7 @@ class Request:
 
     Attributes:
         values: The parameters that the user set.
-        inputs: The user's table of designs, if any, by file name. A notebook runs beside a
+        inputs: The user's table of designs and file of policies, by name. A notebook runs beside a
             copy, so that its result depends on the content alone and shows no private path.
         single: Whether to build one page instead of the book.
     """
@@ -48,6 +48,10 @@ class Request:
             table = Path(values["problem"]).expanduser()
             values["problem"] = table.name if table.suffix else f"{table.name}.csv"
             inputs[values["problem"]] = table.read_bytes()
+        if values.get("policy_file"):
+            script = parameters.policy_path(values["policy_file"])
+            values["policy_file"] = f"{script.stem}.policy.py"  # so that it shadows no module
+            inputs[values["policy_file"]] = script.read_bytes()
         return cls(notebooks, values, inputs, single)
 
     @property

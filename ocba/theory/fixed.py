@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._checks import Floats
 from ocba.problem import Problem, as_problem, by_design
-from ocba.theory.limits import separations
+from ocba.theory.limits import limits, separations
 
 
 def exact_log_pfs(problem: Problem, counts: ArrayLike) -> float:
@@ -18,6 +18,23 @@ def exact_log_eoc(problem: Problem, counts: ArrayLike) -> float:
     """The log of the exact EOC when design i gets `counts[i]` samples, whole or not."""
     wins = _log_wins(problem, counts)
     return float(np.logaddexp.reduce(wins + np.log(problem.gaps[problem.gaps > 0])))
+
+
+def fixed_budget(problem: Problem, pfs: float) -> float:
+    """The samples at which α**, held fixed, has this PFS. It is at least 1."""
+    from scipy.optimize import brentq
+
+    theory = limits(problem)
+
+    def excess(samples: float) -> float:
+        return exact_log_pfs(problem, theory.alpha_glynn_juneja * samples) - np.log(pfs)
+
+    if excess(1.0) <= 0:
+        return 1.0
+    enough = 2.0
+    while excess(enough) > 0:
+        enough *= 100
+    return float(brentq(excess, 1.0, enough))
 
 
 def plugin_logs(problem: Problem, counts: Floats) -> tuple[Floats, Floats]:

@@ -60,7 +60,7 @@ def rare_events(
         replications: Paths for each estimate, or with `precision` the paths to start with. A
             pilot run has a quarter as many, from 1,024 to 6,144.
         max_replications: With `precision`, the cap on the paths for each estimate.
-        stop_below: Leave out the budgets after the first whose PFS is surely below this.
+        stop_below: Leave out the budgets after the first where the PFS's interval is below this.
 
     The other arguments are those of `simulate`.
 

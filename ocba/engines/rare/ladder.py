@@ -72,8 +72,7 @@ class Ladder:
             for (budget, kept), share in zip(rungs, np.divide(work, sum(work)), strict=True):
                 if kept:
                     points.append(self._estimate(budget, precision, most, share))
-                    pfs = points[-1].pfs
-                    if pfs.ess >= LEAST_ESS and np.exp(pfs.high) < stop_below:
+                    if np.exp(points[-1].pfs.high) < stop_below:
                         return points
                 else:
                     self._run(budget, self._pilot, share)

@@ -121,7 +121,8 @@ def _suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
     scales = np.ones_like(centres)
     for c, drawn in enumerate(rng.choice(len(routes), _SUGGESTED, p=odds / odds.sum())):
         leaders = routes[drawn]
-        level = np.average(gaps[leaders], weights=1 / stds[leaders])
+        weights = 1 / stds[leaders]
+        level = (gaps[leaders] * weights).sum() / weights.sum()
         sunk = (gaps < level) & (best not in leaders)
         sunk = np.array([sunk, sunk & (rng.random() < 0.5)])
         depth = np.exp(rng.uniform(np.log(0.3), np.log(deepest), problem.k)) / np.sqrt(setup.n0)

@@ -52,7 +52,7 @@ def run_notebooks(request: Request, cache: Cache) -> list[Result]:
 def _result(notebook: Notebook, request: Request, cache: Cache, stop: Event) -> tuple[Result, bool]:
     """The result, and whether the notebook had to run for it."""
     values = request.changes(notebook) | {"output": _OUTPUT}
-    inputs = request.inputs if "problem" in values else {}
+    inputs = {name: content for name, content in request.inputs.items() if name in values.values()}
     source = nbformat.reads(notebook.text, as_version=4)
     ran = False
 
@@ -62,7 +62,8 @@ def _result(notebook: Notebook, request: Request, cache: Cache, stop: Event) -> 
         return _run(notebook, values, inputs, cache, stop)
 
     code = [(cell.source, cell.metadata.get("tags")) for cell in _code_cells(source)]
-    if any(imports_own_module(text) for text, _ in code):
+    script = inputs.get(values.get("policy_file", ""), b"").decode(errors="replace")
+    if imports_own_module(script) or any(imports_own_module(text) for text, _ in code):
         executed, written, seconds = run()
     else:
         key = code, values, inputs, library_digest(), environment(PACKAGES)

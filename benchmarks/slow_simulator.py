@@ -1,0 +1,41 @@
+"""`select_best` on a simulator that keeps a core busy, with and without two processes."""
+
+import multiprocessing
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import ocba
+from benchmarks.timing import best_times
+from ocba.engines.parallel import cores
+from ocba.publish.pages.performance import Row
+
+SECONDS = 0.02  # of processor time, for one output
+SLIPPAGE = [0.0] * 9 + [0.5]
+MODES: dict[str, dict[str, Any]] = {
+    "a budget": {"budget": 200},
+    "a guarantee": {"confidence": 0.95, "indifference": 0.5},
+}
+
+
+def busy(mean: float, rng: np.random.Generator) -> float:
+    end = time.process_time() + SECONDS
+    while time.process_time() < end:
+        pass
+    return rng.normal(mean)
+
+
+def two_cores(rounds: int) -> Iterator[Row]:
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for name, mode in MODES.items():
+            value, detail = None, "needs two cores"
+            if cores() >= 2:
+                job = partial(ocba.select_best, busy, SLIPPAGE, **mode)
+                one, two = best_times(job, partial(job, executor=pool), rounds=min(rounds, 2))
+                value, detail = one / two, f"{two:.2f} s against {one:.2f} s"
+            measure = f"`select_best` with {name}: speed on two processes over none"
+            yield Row(measure, 1.8, value, detail, at_least=True)

@@ -1,0 +1,30 @@
+"""A row for each policy: its ratios to the best entrant, and the worst of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ocba.engines.estimate import normal
+from ocba.plots.chart import Panel
+from ocba.plots.style import GREY, plain
+
+_REACHED, _NOT_REACHED = "#332288", "#CC3311"
+
+
+def ratio_rows(panel: Panel, rows: Sequence[tuple[str, Sequence[Any], Any]], named: bool) -> None:
+    """Each row is a label, its ratios, and the worst: each with `value`, `stderr` and `reached`."""
+    axes = panel.axes
+    for at, (label, ratios, worst) in enumerate(rows):
+        values = [max(each.value, 1) for each in ratios]
+        axes.plot(values, np.full(len(values), at), ".", color=GREY, markersize=4)
+        found = normal([max(worst.value, 1)], [worst.stderr])
+        if worst.reached:
+            axes.hlines(at, found.low, found.high, color=_REACHED, linewidth=1.2)
+            axes.plot(found.mean, at, "o", color=_REACHED, label=" worst ratio", markersize=6)
+        else:
+            axes.plot(found.mean, at, ">", color=_NOT_REACHED, label=" at least this", markersize=7)
+        panel.record(f"{label}: worst ratio{'' if worst.reached else ', at least'}", [at], found)
+    labels = [plain(label) if named else "" for label, _, _ in rows]
+    axes.set_yticks(range(len(rows)), labels)
+    axes.set(xlim=(0.9, max(axes.get_xlim()[1], 4)), ylim=(len(rows) - 0.4, -0.6))
