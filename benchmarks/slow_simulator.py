@@ -14,7 +14,8 @@ from benchmarks.timing import best_times
 from ocba.engines.parallel import cores
 from ocba.publish.pages.performance import Row
 
-SECONDS = 0.02  # of processor time, for one output
+SEEDS = range(5)  # KN idles a worker while an odd number survive, so one path says little
+SECONDS = 0.01  # of processor time, for one output
 SLIPPAGE = [0.0] * 9 + [0.5]
 MODES: dict[str, dict[str, Any]] = {
     "a budget": {"budget": 200},
@@ -29,13 +30,18 @@ def busy(mean: float, rng: np.random.Generator) -> float:
     return rng.normal(mean)
 
 
+def select(**options: Any) -> None:
+    for seed in SEEDS:
+        ocba.select_best(busy, SLIPPAGE, seed=seed, **options)
+
+
 def two_cores(rounds: int) -> Iterator[Row]:
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         for name, mode in MODES.items():
             value, detail = None, "needs two cores"
             if cores() >= 2:
-                job = partial(ocba.select_best, busy, SLIPPAGE, **mode)
-                one, two = best_times(job, partial(job, executor=pool), rounds=min(rounds, 2))
+                job = partial(select, **mode)
+                one, two = best_times(job, partial(job, executor=pool), rounds=1)
                 value, detail = one / two, f"{two:.2f} s against {one:.2f} s"
             measure = f"`select_best` with {name}: speed on two processes over none"
             yield Row(measure, 1.8, value, detail, at_least=True)

@@ -1,5 +1,6 @@
 """Seeds, Series, one-element arrays and exceptions, as SciPy and pandas treat them."""
 
+import copyreg
 import dataclasses
 import pickle
 import pickletools
@@ -134,7 +135,9 @@ def test_a_simulators_own_exception_reaches_the_caller_with_the_outputs(error, n
     assert name == "selector" or error.selector == "the user's own"
 
 
-def test_a_policys_own_exception_reaches_the_caller():
+def test_a_policys_own_exception_reaches_the_caller(monkeypatch):
+    # Importing Dask registers a way to pickle exceptions that fails on a frozen one.
+    monkeypatch.delitem(copyreg.dispatch_table, SlottedError, raising=False)
     errors = {"own": SlottedError(7)}
 
     def fail(*arguments):

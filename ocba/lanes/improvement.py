@@ -46,7 +46,8 @@ def log_improvement(gap: Any, inverse_spread: Any) -> Any:
 
 @inlined
 def _polynomial(coefficients: tuple[float, ...], z: Any) -> Any:
-    value = vector(coefficients[0])
-    for coefficient in coefficients[1:]:
-        value = value * z + coefficient
-    return value
+    """Of an even degree. Its even and odd powers are summed apart, so that neither waits long."""
+    square, even, odd = z * z, vector(coefficients[0]), vector(coefficients[1])
+    for at in range(2, len(coefficients) - 1, 2):
+        even, odd = even * square + coefficients[at], odd * square + coefficients[at + 1]
+    return even * square + coefficients[-1] + odd * z

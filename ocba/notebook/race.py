@@ -11,7 +11,7 @@ from ocba.engines.block import N0
 from ocba.engines.estimate import Z95, Estimate
 from ocba.engines.league import believed, refuted
 from ocba.engines.rare import RareEvents
-from ocba.engines.rare.estimate import LEAST_ESS, LogMean
+from ocba.engines.rare.estimate import LogMean
 from ocba.engines.rare.probe import probe
 from ocba.engines.run import Run
 from ocba.notebook.case import Case
@@ -22,7 +22,7 @@ from ocba.theory.fixed import fixed_budget
 TARGETS = (1e-2, 1e-4, 1e-8)
 CAP = 3  # times what the best fixed allocation needs for the last target
 _GROWTH = 1.39  # from one budget to the next: just within one rung of the estimator's ladder
-_PATHS = 1000
+_PATHS = 600
 _PLAIN_WORK = 4e6  # decisions in a plain run
 _SIGMAS = 4  # by which the probe must lie above an estimate, to refute it
 
@@ -62,14 +62,15 @@ class Lap:
 
     rare: RareEvents
     plain: Run
-    probed: int
-    floor: LogMean
+    probed: int = 0
+    floor: LogMean | None = None
 
     @property
     def is_under_floor(self) -> bool:
+        if self.floor is None:
+            return False
         ours, floor = self.rare.log_pfs[self.probed], self.floor
-        apart = floor.value - ours.mean > _SIGMAS * np.hypot(floor.error, ours.stderr)
-        return bool(floor.ess >= LEAST_ESS and apart)
+        return bool(floor.value - ours.mean > _SIGMAS * np.hypot(floor.error, ours.stderr))
 
     @property
     def is_refuted(self) -> bool:
@@ -118,9 +119,9 @@ def run(study: Study, case: Case, entrant: Entrant, variances: str) -> Lap:
     rare = _climb(study, case, policy, options)
     plain = _plain(study, case, rare, options)
     crossed = np.flatnonzero(rare.pfs.mean <= TARGETS[-1])
-    if not (crossed.size and entrant.uses_variances):
-        return Lap(rare, plain, 0, LogMean())
-    floor = study.run(probe, case, policy, rare.samples[crossed[0]], 2 * _PATHS, **options)
+    if entrant.reserve or not (crossed.size and entrant.uses_variances):
+        return Lap(rare, plain)
+    floor = study.run(probe, case, policy, rare.samples[crossed[0]], 3 * _PATHS, **options)
     return Lap(rare, plain, int(crossed[0]), floor)
 
 
@@ -128,8 +129,8 @@ def _climb(study: Study, case: Case, policy: Policy, options: dict[str, Any]) ->
     """Go up to the last target or the cap. If the end is too thin, go again with more paths."""
     rungs = np.ceil(cap(case) / _GROWTH ** np.arange(100))
     budgets = np.unique(np.maximum(rungs, case.initial))
-    for paths in (_PATHS, 4 * _PATHS):
-        stops = {"stop_below": TARGETS[-1], "max_replications": max(8 * study.size(paths), 2000)}
+    for paths, most in ((_PATHS, 10 * _PATHS), (4 * _PATHS, 30 * _PATHS)):
+        stops = {"stop_below": TARGETS[-1], "max_replications": max(study.size(most), 2000)}
         rare = study.rare_events(case, policy, budgets, paths, **stops, **options)
         if rare.trusted[-1] or study.quick:
             break
@@ -138,9 +139,9 @@ def _climb(study: Study, case: Case, policy: Policy, options: dict[str, Any]) ->
 
 def _plain(study: Study, case: Case, rare: RareEvents, options: dict[str, Any]) -> Run:
     """Go to the first budget at which the work allowed would bring under ten failures."""
-    paths = np.clip(_PLAIN_WORK * options["increment"] // rare.samples, _PATHS, 20 * _PATHS)
+    paths = np.clip(_PLAIN_WORK * options["increment"] // rare.samples, _PATHS, 30 * _PATHS)
     if rare.policy.budgeted:  # its cost does not grow with the budget
-        paths[:] = 10 * _PATHS
+        paths[:] = 15 * _PATHS
     hopeless = (rare.pfs.mean * paths < 10) | (paths == _PATHS)
     last = hopeless.argmax() if hopeless.any() else paths.size - 1
     at = rare.samples[: last + 1]

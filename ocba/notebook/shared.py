@@ -22,7 +22,7 @@ def run_long(study: Study, case: Case, policy: str, increment: int = 1) -> Run:
 def run_rare(study: Study, case: Case, policy: str, increment: int = 1) -> RareEvents:
     """Rare events at five budgets, up to that of the paper's figures."""
     if policy == "ocba-1" and increment == 1:  # it fails in more varied ways than the others
-        paths = 40_000 if case.key == "instance-1" else 12_000
+        paths = 24_000 if case.key == "instance-1" else 12_000
     elif policy == "ocba-1":
         paths = 12_000
     else:
@@ -44,5 +44,5 @@ def run_deep(study: Study, case: Case, policy: str) -> RareEvents:
     """Rare events at three budgets, up to where the paper has the PFS fall to about 1e-7."""
     top = min(13 / case.limits.rho, 30, np.log10(float(case.horizon)))
     budgets = np.clip(10 ** np.ceil(top * np.arange(1, 4) / 3), case.initial, float(case.horizon))
-    paths = 2000 if policy == "ocba-1-um" else 7000
+    paths = 2000 if policy == "ocba-1-um" else 4500
     return study.rare_events(case, policy, np.unique(budgets), paths, method="leap")

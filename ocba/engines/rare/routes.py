@@ -108,37 +108,40 @@ def _suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
 
     In the last two, the designs above it start badly, and either stay low or can recover.
     """
-    problem = setup.problem
-    gaps, stds, best = problem.gaps, problem.stds, problem.best
-    rivals = _closest_rivals(setup)
-    routes = [[j] for j in rivals]
-    if setup.method != "leap":  # in a tie, exploration never thins out
-        routes += [[best, j] for j in rivals]
-        routes += [list(pair) for pair in combinations(rivals[:_PAIRED], 2)]
+    problem, leads = setup.problem, _draw_leaders(setup, rng)
+    gaps, stds = problem.gaps[:, None], problem.stds[:, None]
+    level = np.sum(leads * gaps / stds, axis=0) / np.sum(leads / stds, axis=0)
+    to_level = (gaps - level) / stds
+
+    # From here, arrays are (first or later samples, design, component).
+    starts_badly = (gaps < level) & ~leads[problem.best] & ~leads
+    sunk = np.array([starts_badly, starts_badly & (rng.random(_SUGGESTED) < 0.5)])
     deepest = max(5, 2 * np.sqrt(np.log(budget)))  # in standard errors of the first samples
-    odds = np.array([1 / (1 + rivals.index(route[-1])) for route in routes])
-    centres, widths = np.zeros((2, 2, problem.k, _SUGGESTED))  # first samples, then later ones
-    scales = np.ones_like(centres)
-    for c, drawn in enumerate(rng.choice(len(routes), _SUGGESTED, p=odds / odds.sum())):
-        leaders = routes[drawn]
-        weights = 1 / stds[leaders]
-        level = (gaps[leaders] * weights).sum() / weights.sum()
-        sunk = (gaps < level) & (best not in leaders)
-        sunk = np.array([sunk, sunk & (rng.random() < 0.5)])
-        depth = np.exp(rng.uniform(np.log(0.3), np.log(deepest), problem.k)) / np.sqrt(setup.n0)
-        centres[..., c] = sunk * ((gaps - level) / stds - depth)
-        widths[0, :, c] = sunk[0] * 0.5 / np.sqrt(setup.n0)
-        if setup.estimated and rng.random() < 0.5:
-            scales[sunk, c] = budget ** -rng.uniform(0, 0.5)
-        centres[:, leaders, c] = (gaps[leaders] - level) / stds[leaders]
-        widths[:, leaders, c] = (len(leaders) - 1) / np.sqrt(budget)
-        scales[:, leaders, c] = 1
+    depth = np.exp(rng.uniform(np.log(0.3), np.log(deepest), leads.shape)) / np.sqrt(setup.n0)
+    centres = leads * to_level + sunk * (to_level - depth)
+    widths = np.array([leads * (leads.sum(axis=0) - 1) / np.sqrt(budget)] * 2)
+    widths[0] += starts_badly * 0.5 / np.sqrt(setup.n0)
+    quiet = setup.estimated & (rng.random(_SUGGESTED) < 0.5)
+    scales = np.where(sunk & quiet, budget ** -rng.uniform(0, 0.5, _SUGGESTED), 1.0)
     return Mixture(
         centres=centres.reshape(-1, _SUGGESTED),
         widths=widths.reshape(-1, _SUGGESTED),
         scales=scales.reshape(-1, _SUGGESTED),
         shares=np.full(_SUGGESTED, 1 / _SUGGESTED),
     )
+
+
+def _draw_leaders(setup: Setup, rng: np.random.Generator) -> np.ndarray:
+    """(design, component): the one or two designs that lead. Close rivals are drawn most."""
+    rivals = _closest_rivals(setup)
+    routes = [(j, j) for j in rivals]
+    if setup.method != "leap":  # in a tie, exploration never thins out
+        routes += [(setup.problem.best, j) for j in rivals]
+        routes += combinations(rivals[:_PAIRED], 2)
+    odds = np.array([1 / (1 + rivals.index(last)) for _, last in routes])
+    first, last = rng.choice(routes, _SUGGESTED, p=odds / odds.sum()).T
+    designs = np.arange(setup.problem.k)[:, None]
+    return (designs == first) | (designs == last)
 
 
 def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
