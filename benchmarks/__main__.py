@@ -5,6 +5,7 @@ import json
 import sys
 from dataclasses import asdict
 from datetime import date
+from typing import Any
 
 from tqdm import tqdm
 
@@ -46,7 +47,7 @@ def main() -> None:
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
     measures = tqdm(SHORT if options.short else SHORT + LONG, leave=False, disable=None)
-    report = {
+    report: dict[str, Any] = {
         "command": " ".join([parser.prog, *sys.argv[1:]]),
         "date": date.today().isoformat(),
         "hardware": machine.hardware(),
@@ -54,9 +55,22 @@ def main() -> None:
         "rows": [asdict(row) for measure in measures for row in measure(options.rounds)],
         "profile": [asdict(step) for step in steps.profile(options.rounds)],
     }
-    if options.write:
-        (builds.ROOT / "book" / FILE).write_text(json.dumps(report, indent=1) + "\n")
     print(markdown(report))
+    if options.write:
+        path = builds.ROOT / "book" / FILE
+        if options.short:
+            report["rows"] += _not_measured_again(json.loads(path.read_text()), report)
+        path.write_text(json.dumps(report, indent=1) + "\n")
+
+
+def _not_measured_again(old: dict[str, Any], new: dict[str, Any]) -> list[dict[str, Any]]:
+    """The saved rows that a short run leaves out, each marked with the run that it is from."""
+    measured = {row["measure"] for row in new["rows"]}
+    rows = [row for row in old["rows"] if row["measure"] not in measured]
+    for row in rows:
+        if "; measured on " not in row["detail"]:
+            row["detail"] += f"; measured on {old['date']}, with ocba {old['versions']['ocba']}"
+    return rows
 
 
 if __name__ == "__main__":

@@ -126,15 +126,24 @@ def run(study: Study, case: Case, entrant: Entrant, variances: str) -> Lap:
 
 
 def _climb(study: Study, case: Case, policy: Policy, options: dict[str, Any]) -> RareEvents:
-    """Go up to the last target or the cap. If the end is too thin, go again with more paths."""
-    rungs = np.ceil(cap(case) / _GROWTH ** np.arange(100))
-    budgets = np.unique(np.maximum(rungs, case.initial))
-    for paths, most in ((_PATHS, 10 * _PATHS), (4 * _PATHS, 30 * _PATHS)):
+    """Go up to the last target or the cap.
+
+    The step past the target can land far below it, on an estimate that is too thin. Then go again,
+    with more paths and with short steps there.
+    """
+
+    def climb(budgets: Any, paths: int, most: int) -> RareEvents:
         stops = {"stop_below": TARGETS[-1], "max_replications": max(study.size(most), 2000)}
-        rare = study.rare_events(case, policy, budgets, paths, **stops, **options)
-        if rare.trusted[-1] or study.quick:
-            break
-    return rare
+        whole = np.unique(np.clip(np.ceil(budgets), case.initial, cap(case)))
+        return study.rare_events(case, policy, whole, paths, **stops, **options)
+
+    budgets = cap(case) / _GROWTH ** np.arange(100)
+    rare = climb(budgets, _PATHS, 10 * _PATHS)
+    crossing = first_below(rare.samples, rare.log_pfs, TARGETS[-1])
+    if rare.trusted[-1] or study.quick or not crossing.reached:
+        return rare
+    near = crossing.value * np.array([1.03, 1.1, 1.2])
+    return climb(np.append(budgets, near), 4 * _PATHS, 60 * _PATHS)
 
 
 def _plain(study: Study, case: Case, rare: RareEvents, options: dict[str, Any]) -> Run:

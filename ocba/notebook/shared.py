@@ -44,5 +44,5 @@ def run_deep(study: Study, case: Case, policy: str) -> RareEvents:
     """Rare events at three budgets, up to where the paper has the PFS fall to about 1e-7."""
     top = min(13 / case.limits.rho, 30, np.log10(float(case.horizon)))
     budgets = np.clip(10 ** np.ceil(top * np.arange(1, 4) / 3), case.initial, float(case.horizon))
-    paths = 2000 if policy == "ocba-1-um" else 4500
+    paths = 2000 if policy == "ocba-1-um" else 7000
     return study.rare_events(case, policy, np.unique(budgets), paths, method="leap")
