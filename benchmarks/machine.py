@@ -19,7 +19,7 @@ def hardware() -> str:
 
 def versions() -> dict[str, str]:
     installed = packages_distributions()
-    names = [
-        name for key in ("ocba", "numpy", "numba", "sim_tools") for name in installed.get(key, [])
-    ]
-    return {"Python": platform.python_version()} | {name: version(name) for name in names}
+    names = [name for key in ("numpy", "numba", "sim_tools") for name in installed.get(key, [])]
+    return {"Python": platform.python_version()} | {
+        name: version(name) for name in ("ocba", *names)
+    }

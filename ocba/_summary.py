@@ -35,4 +35,5 @@ def estimate(value: Any, trusted: Any = True) -> str:
 def label(item: Any, width: int = 40) -> str:
     """A user's name or design, on one line."""
     text = " ".join(str(item).split())
-    return text if len(text) <= width else f"{text[: width - 1]}…"
+    half = width // 2
+    return text if len(text) <= width else f"{text[: half - 1]}…{text[-half:]}"

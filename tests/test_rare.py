@@ -238,6 +238,5 @@ def test_failures_from_a_tiny_estimated_variance_are_found(problem, policy):
 def test_the_rivals_agree_with_a_million_plain_paths(problem, budget, policy, variances):
     run = partial(ocba.simulate, replications=10**6, checkpoints=[])
     plain = run(problem, policy, budget, variances=variances).pfs
-    rare = ocba.rare_events(problem, policy, budget, variances=variances, seed=1).pfs
-    print(policy, variances, plain.mean, rare.mean)
+    rare = ocba.rare_events(problem, policy, budget, variances=variances, precision=0.1, seed=1).pfs
     assert_within_error(plain.mean, rare.mean, np.sqrt(rare.mean / 10**6), rare.stderr)

@@ -338,9 +338,30 @@ def test_the_simulator_gets_the_item_and_the_selection_returns_it(make, options)
     assert list(map(repr, pickle.loads(pickle.dumps(result)).designs)) == texts
 
 
-def test_a_series_of_stds_is_matched_to_named_designs():
-    stds = pd.Series({"b": 1.0, "a": 4.0})
-    assert ocba.select_best(lambda *_: 0, ["a", "b"], 10, stds=stds).stds.tolist() == [4, 1]
+@pytest.mark.parametrize(
+    ("designs", "labels"),
+    [
+        (["a", "b"], ["b", "a"]),
+        (np.array([10, 20]), [20, 10]),
+        ([(1, 1), (1, 2)], [(1, 2), (1, 1)]),
+        (pd.Series([10, 20], index=["a", "b"]), ["b", "a"]),
+    ],
+)
+def test_a_series_of_stds_is_matched_to_named_designs(designs, labels):
+    stds = pd.Series([1.0, 4.0], index=labels)
+    assert ocba.select_best(lambda *_: 0, designs, 10, stds=stds).stds.tolist() == [4, 1]
+
+
+def test_errors_name_an_item_and_a_label_that_matches_none():
+    with refused(r"^design 2 \(index 1\) gave nan"):
+        ocba.select_best(lambda item, rng: [0, 0, np.nan][item], [1, 2], 10)
+    with refused("^stds and designs must have the same labels"):
+        ocba.Selector(["a", "b"], stds=pd.Series({"b": 1, "x": 2}))
+
+
+def test_aoap_samples_rivals_that_tie_exactly():
+    selector = told([range(-2, 3), range(-2, 3), range(-1, 4)], policy="aoap", reserve=0)
+    assert np.bincount([selector.ask() for _ in range(300)]).min() > 50
 
 
 def test_the_how_to_pages_samples_run_and_do_what_it_says():

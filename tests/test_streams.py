@@ -151,6 +151,26 @@ def test_ctrl_c_does_not_wait_and_keeps_what_finishes_later(mode):
     assert len(finished) == selector.result().counts.sum()
 
 
+def test_a_call_that_hangs_does_not_hold_up_the_next_run():
+    started, released = threading.Event(), threading.Event()
+
+    def hangs(mean, rng):
+        if mean == MEANS[1]:
+            started.set()
+            released.wait(30)
+            return 1e9
+        started.wait(30)
+        raise KeyboardInterrupt
+
+    with ThreadPoolExecutor(2) as pool:
+        selector = ocba.Selector(MEANS)
+        with pytest.raises(KeyboardInterrupt):
+            selector.run(hangs, 50, executor=pool)
+        resumed = selector.run(normal, 50)
+        released.set()
+    assert_same(resumed, on_threads(1, budget=50))
+
+
 def test_a_failure_on_a_cluster_can_be_resumed(dask_client):
     def fragile(mean, rng):
         output = rng.normal(mean)

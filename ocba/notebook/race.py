@@ -133,7 +133,7 @@ def _climb(study: Study, case: Case, policy: Policy, options: dict[str, Any]) ->
     """
 
     def climb(budgets: Any, paths: int, most: int) -> RareEvents:
-        stops = {"stop_below": TARGETS[-1], "max_replications": max(study.size(most), 2000)}
+        stops = {"stop_below": TARGETS[-1], "max_replications": 4 * study.size(most // 4, case)}
         whole = np.unique(np.clip(np.ceil(budgets), case.initial, cap(case)))
         return study.rare_events(case, policy, whole, paths, **stops, **options)
 

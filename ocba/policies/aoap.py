@@ -28,7 +28,8 @@ def choose(s: State, rng: np.random.Generator) -> None:
             by_rival = np.where(now < least, after, by_rival)
             second = np.minimum(second, np.maximum(now, least))
             least, rival = keep_least(least, rival, now, i)
-        by_rival = np.minimum(by_rival, second)
+        # Discrete outputs can make two rivals tie. By the formula neither would ever be sampled.
+        by_rival = np.where(second > least * (1.0 + 1e-12), np.minimum(by_rival, second), by_rival)
 
         # Equal counts and variances tie exactly but for rounding. The lower index then goes first.
         margin = np.where(leader < rival, 1.0 + 1e-15, 1.0 - 1e-15)

@@ -1,6 +1,6 @@
 """The argument `designs`: a number of them, or the items that a simulator is to get."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from itertools import islice
 from typing import Any
 
@@ -30,12 +30,18 @@ def as_designs(designs: Any) -> Designs:
     return items
 
 
-def known_stds(stds: Any, designs: Designs) -> Floats:
-    """A Series whose labels are the designs is matched to them. Anything else goes by position."""
-    labels = labels_of(stds)
-    named = isinstance(designs, tuple) and all(isinstance(d, str | int | float) for d in designs)
-    if labels and named and set(labels) == set(designs):
-        stds = in_order("stds", stds, "designs", list(designs))
+def known_stds(stds: Any, designs: Designs, index: list[Any] | None) -> Floats:
+    """A Series is matched to the items, or to the `index` of the Series that they came in.
+
+    One that shares no label with either, or is only numbered, goes by position.
+    """
+    labels = labels_of(stds) or []
+    items = [item for item in designs if isinstance(item, Hashable)] if labels else []
+    is_numbered = set(labels) == set(range(len(labels)))
+    if labels and index is not None and set(labels) == set(index):
+        stds = in_order("stds", stds, "designs", index)
+    elif isinstance(designs, tuple) and set(labels) & set(items) and not is_numbered:
+        stds = in_order("stds", stds, "designs", items)
     else:
         warn_if_shuffled("stds", stds, level=4)
     return _checks.positive("stds", stds, len(designs))

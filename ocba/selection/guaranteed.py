@@ -18,7 +18,7 @@ from ocba._arguments import Seed, seed_sequence, substream
 from ocba._checks import Floats, Ints
 from ocba.engines.parallel import as_executor
 from ocba.selection import storage
-from ocba.selection.designs import as_designs
+from ocba.selection.designs import Designs, as_designs
 from ocba.selection.outputs import Simulator, attach, require_simulator, with_output
 from ocba.selection.result import Selection, summarise
 from ocba.selection.supply import Key, Supply
@@ -76,6 +76,11 @@ class GuaranteedSelector:
         common = _checks.flag("common_random_numbers", common_random_numbers)
         self._supply = Supply(seed_sequence(seed), common)
         self._stage = Stage(np.zeros((k, 3)), np.empty((k, 0)), np.arange(k), False)
+
+    @property
+    def designs(self) -> Designs:
+        """The items that were given, or else the designs' numbers."""
+        return self._designs
 
     def run(
         self, simulator: Simulator, budget: int | None = None, *, executor: Executor | None = None

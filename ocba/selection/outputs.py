@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ocba import _checks
+from ocba import _checks, _summary
 
 Simulator = Callable[[Any, np.random.Generator], float]
 
@@ -16,15 +16,17 @@ def require_simulator(simulator: Any) -> None:
         raise ValueError("simulator must be a function of (design, rng)")
 
 
-def as_output(design: int, value: Any) -> float:
+def as_output(design: int, item: Any, value: Any) -> float:
     """Any finite real number, alone or as the one element of an array or a list."""
     try:
         output = value if type(value) is float else _as_float(value)
     except (TypeError, ValueError, OverflowError):
         output = math.nan
     if not abs(output) < 1e150:
+        is_number = type(item) is int and item == design
+        name = design if is_number else f"{_summary.label(item)} (index {design})"
         raise ValueError(
-            f"design {design} gave {value!r:.40}; an output must be a finite number below 1e150"
+            f"design {name} gave {value!r:.40}; an output must be a finite number below 1e150"
         )
     return output
 

@@ -71,7 +71,8 @@ class Selection:
     def __repr__(self) -> str:
         total, k = self.counts.sum(), self.counts.size
         lines = [
-            f"Selected design: {_summary.label(self.design)} (of {k:,}, after {total:,} outputs)"
+            f"Selected design: {_summary.label(self.design, 200)} "
+            f"(index {self.best} of {k:,}, after {total:,} outputs)"
         ]
         if self.guaranteed:
             lines.append(
@@ -95,7 +96,10 @@ class Selection:
         return self.stds / np.sqrt(np.where(self.counts > 0, self.counts, np.nan))
 
     def _row(self, i: int) -> tuple[str, ...]:
-        numbers = f"{self.means[i]:.6g}", f"{self._stderrs[i]:.2g}", f"{self.counts[i]:,}"
+        mean, stderr = self.means[i], self._stderrs[i]
+        digits = int(np.log10(abs(mean) / stderr)) + 3 if abs(mean) > stderr > 0 else 3
+        digits = 15 if stderr == 0 else min(digits, 15)
+        numbers = f"{mean:.{digits}g}", f"{stderr:.2g}", f"{self.counts[i]:,}"
         return _summary.label(self.designs[i]), *numbers, "selected" if i == self.best else ""
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ocba import _checks
-from ocba._arguments import Seed, seed_sequence
+from ocba._arguments import Seed, labels_of, seed_sequence
 from ocba._checks import Floats, Ints
 from ocba.engines.parallel import as_executor
 from ocba.lanes.decide import Options
@@ -67,7 +67,7 @@ class Selector:
                 f"{self._policy.name} plans for a fixed budget, and runs only in simulate, "
                 "rare_events and compare; choose from ocba.POLICIES"
             )
-        self._stds = None if stds is None else known_stds(stds, self._designs)
+        self._stds = None if stds is None else known_stds(stds, self._designs, labels_of(designs))
         self._estimated = stds is None or self._policy.sample_variance
         self._n0 = _checks.whole("n0", n0, 2 if self._estimated else 1, most=1e12)
         self._reserve = _checks.fraction("reserve", reserve)
@@ -103,7 +103,7 @@ class Selector:
     def tell(self, design: int, value: float) -> None:
         """Record an output, asked for or not. A value that is not a finite number is refused."""
         design = self._index(design)
-        self._record(design, as_output(design, value), answers=True)
+        self._record(design, as_output(design, self._designs[design], value), answers=True)
 
     def cancel(self, design: int) -> None:
         """Withdraw an ask whose output will never come."""
@@ -165,8 +165,9 @@ class Selector:
         self._set_pending(0)
         for _ in range(self._told, budget):
             design = self._choose()
-            output = simulator(self._designs[design], self._simulator_rng)
-            self._record(design, as_output(design, output), answers=False)
+            item = self._designs[design]
+            output = as_output(design, item, simulator(item, self._simulator_rng))
+            self._record(design, output, answers=False)
 
     def _run_ahead(self, budget: int) -> None:
         """Keep a queue of asks, and record them in that order, whichever is finished first."""

@@ -40,10 +40,11 @@ class Supply:
         """Within this, `order` and `get` call the simulator."""
         self._job, self._executor = partial(self._arguments, simulator, designs), executor
         self.finished()
+        self._futures.clear()  # a call that is left from an earlier run may hang, or be doomed
         try:
             yield
-        except BaseException:
-            self._wind_down()
+        except BaseException as error:
+            self._wind_down(waits=isinstance(error, Exception))
             raise
         finally:
             del self._job
@@ -77,24 +78,23 @@ class Supply:
         seed = substream(self.root, _BRANCH, 0 if self.common else 1 + key.design, key.number)
         return simulator, designs[key.design], key.design, seed
 
-    def _wind_down(self) -> None:
-        """Withdraw what has not begun. After a worker's error, wait for the rest.
+    def _wind_down(self, waits: bool) -> None:
+        """Withdraw what has not begun. After an error, wait for the rest.
 
         Ctrl-C does not wait: an output that is under way is collected when next it is looked for.
         """
         futures = list(self._futures.values())
-        from_worker = any(future.done() and _failed(future) for future in futures)
         # Another kind of executor, such as Dask's, may discard a task that is running.
         spares_running = isinstance(self._executor, ThreadPoolExecutor | ProcessPoolExecutor)
-        if spares_running or not from_worker:
+        if spares_running or not waits:
             for future in futures:
                 future.cancel()
-        if from_worker:
+        if waits:
             _wait_for(futures)
 
 
 def _simulate(simulator: Simulator, item: Any, design: int, seed: SeedSequence) -> float:
-    return as_output(design, simulator(item, np.random.default_rng(seed)))
+    return as_output(design, item, simulator(item, np.random.default_rng(seed)))
 
 
 def _failed(future: Future[float]) -> bool:
