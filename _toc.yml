@@ -6,6 +6,8 @@ parts:
     chapters:
       - file: notebooks/problem
       - file: notebooks/algorithms
+      - file: notebooks/paths
+      - file: lab
   - caption: The paper's figures
     chapters:
       - file: notebooks/increments
@@ -38,6 +40,7 @@ parts:
       - file: notebooks/your-policy
   - caption: Reference
     chapters:
+      - file: glossary
       - file: verdicts
       - file: readings
       - file: notation

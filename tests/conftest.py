@@ -1,6 +1,7 @@
 """Fixtures that several test files share."""
 
 import pytest
+from browsing import browser, served, visit  # noqa: F401
 
 from ocba import Problem
 

@@ -138,7 +138,8 @@ def test_the_released_notebook_on_policies_runs_unchanged(path, tmp_path):
 @pytest.mark.site
 @each_release
 def test_the_built_book_keeps_its_addresses_and_verdicts(release):
-    from test_site import SITE, read
+    from browsing import SITE
+    from test_site import read
 
     old = recorded(release, "site")
     assert not [name for name in old["files"] if not (SITE / "files" / name).is_file()]

@@ -1,32 +1,24 @@
 """A built book, read as files and then in Chromium. OCBA_SITE names its html folder."""
 
 import json
-import os
 import re
-import shutil
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import pytest
 import tiny_book
 import yaml
-from playwright.sync_api import expect, sync_playwright
+from browsing import SCREENS, SITE
+from playwright.sync_api import expect
 
 from ocba.publish.sources import Sources
 
 pytestmark = pytest.mark.site
 
-SITE = Path(os.environ.get("OCBA_SITE", "_build/html")).resolve()
 PAGES = Sources(tiny_book.ROOT).pages()
-SCREENS = {"desktop": {"width": 1400, "height": 900}, "phone": {"width": 360, "height": 740}}
-OFFLINE = ["--disable-background-networking", "--disable-component-update"]
-OFFLINE += ["--disable-sync", "--disable-quic"]
+CHAPTERS = [name for name in PAGES if name.startswith("notebooks/")]
 
 read = cache(tiny_book.read_page)
-expect.set_options(timeout=30_000)
 
 
 def pages_with(selector):
@@ -63,6 +55,31 @@ def test_each_proposition_has_its_anchor_and_a_proof():
         assert statement.find_parent("section").select("div#proof")
 
 
+def test_the_front_page_is_short_and_has_one_picture_and_no_table():
+    page = read(SITE / "index.html").article
+    assert len(page.text.split()) < 600
+    assert (len(page.select("figure")), page.select("table")) == (1, [])
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_opens_with_its_result_shows_public_code_and_ends_with_its_meaning(name):
+    page = read(SITE / f"{name}.html").article
+    assert "ocba-result" in page.h1.find_next_sibling()["class"]
+    assert page.select("h2")[-1].text.startswith("What this means")
+    typed = "\n".join(cell.text for cell in page.select(".cell_input, .ocba-solution pre"))
+    assert "ocba." in typed
+    assert not re.search(r"from ocba|\b(study|case|shared|measures|text)\.", typed)
+
+
+def test_each_exercise_has_a_folded_solution_that_ran():
+    exercises = [
+        each for name in CHAPTERS for each in read(SITE / f"{name}.html").select(".ocba-exercise")
+    ]
+    assert len(exercises) >= 12
+    for solution in (each.find_next_sibling() for each in exercises):
+        assert solution.select(".ocba-output") and not solution.has_attr("open")
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_clean_and_its_links_lead_somewhere(name):
     path = SITE / f"{name}.html"
@@ -72,6 +89,7 @@ def test_a_page_is_clean_and_its_links_lead_somewhere(name):
     for paragraph in page.select("article p"):
         assert not re.search(r"```|:::|\{(cite|prf|bdg)", paragraph.text), "unparsed Markdown"
     for figure in page.select(".ocba-figure"):
+        assert figure.select("picture > source + img")
         assert figure.img["alt"] and len(figure.select(".ocba-links a")) == 3
     for element in page.select("a[href], link[href], [src]"):
         address = urlsplit(element.get("href") or element.get("src", ""))
@@ -82,54 +100,6 @@ def test_a_page_is_clean_and_its_links_lead_somewhere(name):
         assert target.is_file(), address.geturl()
         if address.fragment:
             assert read(target).find(id=unquote(address.fragment)), address.geturl()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
-    assert found, "the browser test needs chromium on PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=OFFLINE)
-
-
-@pytest.fixture(scope="module")
-def served():
-    """The book's address under a sub-path, on loopback."""
-
-    class Quiet(SimpleHTTPRequestHandler):
-        def log_message(self, *arguments):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE.parent)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/{SITE.name}"
-        server.shutdown()
-
-
-@pytest.fixture
-def visit(browser):
-    """Open pages. Any error in the console, or request outside the book, fails the test."""
-    faults, opened = [], []
-
-    def visit(name, screen="desktop", base=None):
-        base = base or SITE.as_uri()
-        page = browser.new_page(viewport=SCREENS[screen])
-        opened.append(page)
-
-        def refuse(route):
-            faults.append(f"request for {route.request.url}")
-            route.abort()
-
-        page.route(lambda url: not url.startswith(base), refuse)
-        page.on("pageerror", lambda error: faults.append(error.message))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.goto(f"{base}/{name}.html")
-        return page
-
-    yield visit
-    for page in opened:
-        page.close()
-    assert not faults
 
 
 @pytest.mark.parametrize("screen", SCREENS)
@@ -178,6 +148,13 @@ def test_the_sliders_change_their_pictures(visit, screen):
             assert len(pictures) == 2
             moved += 1
     assert moved >= 2
+
+
+def test_a_phone_gets_the_narrow_picture_and_tabs_switch(visit):
+    page = visit("notebooks/increments", "phone")
+    page.locator(".sd-tab-label", has_text="Actual").first.click()
+    shown = page.locator("figure img:visible").first
+    assert shown.evaluate("image => image.currentSrc").endswith("figure-1-actual-narrow.png")
 
 
 def test_a_figure_enlarges_and_code_unfolds(visit):

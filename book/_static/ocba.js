@@ -9,7 +9,7 @@ document.addEventListener("click", (event) => {
   const dialog = Object.assign(document.createElement("dialog"), { className: "ocba-zoom" });
   const close = Object.assign(document.createElement("button"), { textContent: "Close" });
   const alt = link.querySelector("img").alt;
-  dialog.append(close, Object.assign(new Image(), { src: link.href, alt, className: "dark-light" }));
+  dialog.append(close, Object.assign(new Image(), { src: link.querySelector("img").currentSrc, alt, className: "dark-light" }));
   dialog.addEventListener("click", () => dialog.close());
   dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);

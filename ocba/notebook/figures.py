@@ -4,14 +4,22 @@ from collections.abc import Sequence
 
 from ocba.claims import section5
 from ocba.claims.comparisons import Figure, Variant
-from ocba.claims.curves import Curves, checkpoints
+from ocba.claims.curves import ACTUAL, PLUG_IN, Curves, checkpoints
 from ocba.claims.section5 import OTHER_VERSIONS
 from ocba.engines.rare import LEAST_ESS
 from ocba.notebook import report, shared, text
 from ocba.notebook.case import Case
 from ocba.notebook.study import Study
+from ocba.plots import paper
 from ocba.plots.chart import Chart
-from ocba.policies import ROUNDED_DOWN
+
+_OTHER_READINGS = {
+    PLUG_IN: ("Each path", "the plug-in values computed on each path, and then averaged."),
+    ACTUAL: (
+        "Actual",
+        "the actual PFS and EOC. A curve has no point where they are too rare to tell.",
+    ),
+}
 
 
 def run_all(
@@ -39,29 +47,47 @@ def run_all(
 
 
 def drawn(figure: Figure) -> Figure:
-    """Batches that are rounded down get verdicts, and no curve."""
-    return {each: curves for each, curves in figure.items() if each[0] != ROUNDED_DOWN.name}
+    """The paper's own policies, without our other versions of them."""
+    others = OTHER_VERSIONS.values()
+    return {each: curves for each, curves in figure.items() if each[0] not in others}
 
 
 def show(
     study: Study, case: Case, group: int, figure: Figure, chart: Chart, what: str, look: str
 ) -> None:
-    """Show a figure under the paper's number, with the sizes of its runs."""
+    """Show a figure under the paper's number, with its other readings in tabs."""
     number, first = case.figure(group), next(iter(figure.values()))
+    stem = f"figure-{number}" if number else f"figure-{group}-{case.key}"
+    study.say(f"### Figure {number}: {case.name}" if number else f"### {case.title}")
     sizes = f"n₀ = {case.n0}; {first.run.replications:,} replications"
-    if deep := [curves.rare.replications for curves in figure.values() if curves.rare]:
-        sizes += f", and at least {min(deep):,} for each rare-event estimate"
-    caption = (
-        f"{what} on {case.name}. {look} Shaded panels are plug-in readings. Bands are 95% "
-        f"intervals, often thinner than the lines ({sizes})."
+    bands = f"Bands are 95% intervals, often thinner than the lines ({sizes})."
+    name = f"**Figure {number}.** " if number else ""
+    study.figure(
+        stem,
+        chart,
+        caption=f"{name}{what} on {case.name}. {look} The PFS and the EOC are plug-in values at "
+        f"mean counts. {bands}",
+        alt=f"{what} on {case.name}, in panels that plot each measure against the samples.",
+        tab="The paper's layout",
     )
-    alt = f"{what} on {case.name}, in panels that plot each measure against the number of samples."
-    if number:
-        study.say(f"### Figure {number}: {case.name}")
-        study.figure(f"figure-{number}", chart, f"**Figure {number}.** {caption}", alt)
-    else:
-        study.say(f"### {case.title}")
-        study.figure(f"figure-{group}-{case.key}", chart, caption, alt)
+    for reading, (tab, how) in _OTHER_READINGS.items():
+        study.figure(
+            f"{stem}-{tab.lower().replace(' ', '-')}",
+            paper.other_reading(drawn(figure), group, reading),
+            caption=f"The same runs, with {how} {bands}",
+            alt=f"{what} on {case.name}: the panels for the PFS and the EOC, read as {reading}.",
+            tab=tab,
+        )
+    ours = [each for each in figure if each[0] in OTHER_VERSIONS.values()][:1]
+    pair = [each for each in figure if (OTHER_VERSIONS.get(each[0]), each[1]) in ours] + ours
+    labels = text.listed(figure[each].label for each in pair)
+    study.figure(
+        f"{stem}-versions",
+        paper.versions({each: figure[each] for each in pair}),
+        caption=f"Two ways to read one policy: {labels}. A curve ends where no path fails. {bands}",
+        alt=f"The actual PFS and the regret of {labels} on {case.name}.",
+        tab="Rounding" if group == 1 else "OCBA-1-UM's repair",
+    )
 
 
 def compare(study: Study, figures: dict[Case, Figure], group: int) -> None:
@@ -70,6 +96,6 @@ def compare(study: Study, figures: dict[Case, Figure], group: int) -> None:
     found = {case: section5.check(figures[case], number) for case, number in numbers.items()}
     study.verdicts(found)
     if found:
-        study.say("### How much the reading matters", report.by_reading(study.records))
+        study.say(text.dropdown("How much the reading matters", report.by_reading(study.records)))
     if others := [case.name for case in figures if not case.figure(group)]:
         study.say(f"Section 5 says nothing of {text.listed(others)}, so there is no verdict.")

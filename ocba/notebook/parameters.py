@@ -14,7 +14,7 @@ from ocba.policies import Policy
 from ocba.problem import INSTANCE_1, INSTANCE_2, Problem
 
 INSTANCES = {"instance-1": INSTANCE_1, "instance-2": INSTANCE_2}
-TEXT = ("problem", "policy_file", "scheduler", "output")  # never read as numbers
+TEXT = ("problem", "policy", "policy_file", "scheduler", "output")  # never read as numbers
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
 _GENERATORS = (SeedSequence, Generator, BitGenerator, RandomState)
 _LEAST = {"budget": 2, "replications": 2, "n0": 1, "increment": 1, "seed": 0}

@@ -20,7 +20,7 @@ from ocba.engines.rare.estimate import LEAST_ESS
 from ocba.engines.run import Run
 from ocba.engines.simulate import simulate
 from ocba.notebook import parameters, text
-from ocba.notebook.answers import answers
+from ocba.notebook.answers import Checks, answers
 from ocba.notebook.cache import Cache
 from ocba.notebook.case import Case
 from ocba.notebook.report import Record
@@ -113,19 +113,41 @@ class Study:
         """Show generated Markdown. Pass users' text through `text.escape`."""
         display({"text/markdown": "\n\n".join(filter(None, paragraphs))}, raw=True)
 
-    def finding(self, name: str, markdown: str) -> None:
+    def result(self, *sentences: str) -> None:
+        """Say the chapter's result. The page moves it to a box under the title."""
+        markdown = " ".join(filter(None, sentences))
+        display({"text/markdown": markdown}, metadata={"ocba": {"result": True}}, raw=True)
+
+    def fill(self, template: str) -> str:
+        """A sentence about this notebook's verdicts, as in answers.yml."""
+        return Checks(self.records).fill(template)
+
+    def finding(self, name: str, markdown: str, show: bool = True) -> None:
         """Say something that a prose page may repeat. Its links must be to anchors."""
         self._findings[name] = markdown
         self._save_records()
-        self.say(markdown)
+        if show:
+            self.say(markdown)
 
     def table(self, rows: Sequence[Mapping[str, Any]], folded: str = "") -> None:
         """Show a table, within a dropdown if `folded` gives it a title."""
         self.say(text.dropdown(folded, text.table(rows)) if folded else text.table(rows))
 
-    def figure(self, stem: str, chart: Chart, caption: str, alt: str) -> None:
-        """Show a chart, and save it as PNG and PDF with its data as CSV."""
-        self._show(stem, chart, {"image/png": chart.render("png")}, caption, alt)
+    def figure(self, stem: str, chart: Chart, caption: str, alt: str, tab: str = "") -> None:
+        """Show a chart, and save it as PNG and PDF with its data as CSV.
+
+        On the page, figures that follow one another and have a `tab` share a set of tabs.
+        """
+        self._save_figure(stem, chart)
+        if self._folder:
+            (self._folder / f"{stem}-narrow.png").write_bytes(chart._render_narrow())
+        self._show(stem, {"image/png": chart.render("png")}, caption, alt, tab)
+
+    def tabs(self, stem: str, charts: Mapping[str, Chart], caption: str, alt: str) -> None:
+        """Show charts of one kind under these titles. After the first, their files are numbered."""
+        for number, (title, chart) in enumerate(charts.items(), 1):
+            own = stem if number == 1 else f"{stem}-{number}"
+            self.figure(own, chart, caption, f"{title}. {alt}", title if len(charts) > 1 else "")
 
     def slider(
         self, stem: str, frames: Mapping[str, Chart], control: str, caption: str, alt: str
@@ -133,8 +155,8 @@ class Study:
         """Show one chart at a time. The files hold the last frame, and every frame's data."""
         import pandas as pd
 
-        last = list(frames.values())[-1]
-        self._show(stem, last, {"text/html": slider_html(frames, control, alt)}, caption, alt)
+        self._save_figure(stem, list(frames.values())[-1])
+        self._show(stem, {"text/html": slider_html(frames, control, alt)}, caption, alt)
         if self._folder:
             data = pd.concat({at: chart.data() for at, chart in frames.items()}, names=[control])
             text.write_csv(data.reset_index(0), self._folder / f"{stem}.csv")
@@ -175,12 +197,14 @@ class Study:
             self._cache, engine, *arguments, lambda: self.executor, seed=seed, **options
         )
 
-    def _show(self, stem: str, chart: Chart, data: dict[str, Any], caption: str, alt: str) -> None:
+    def _save_figure(self, stem: str, chart: Chart) -> None:
         if self._folder:
             for kind in ("png", "pdf"):
                 (self._folder / f"{stem}.{kind}").write_bytes(chart.render(kind))
             text.write_csv(chart.data(), self._folder / f"{stem}.csv")
-        about = {"figure": stem, "caption": caption, "alt": alt}
+
+    def _show(self, stem: str, data: dict[str, Any], caption: str, alt: str, tab: str = "") -> None:
+        about = {"figure": stem, "caption": caption, "alt": alt, "tab": tab}
         metadata = {"ocba": about, "image/png": {"width": 760}}
         display(data, metadata=metadata, raw=True)
 

@@ -21,10 +21,11 @@ from matplotlib.ticker import (
 
 from ocba.engines.estimate import Estimate
 from ocba.engines.run import Result
-from ocba.plots.style import INK, RC, plain, policy_style
+from ocba.plots.style import INK, RC, plain, policy_marker, policy_style
 from ocba.policies import Policy, as_policy
 
-_WIDTH = 7.6  # inches
+_WIDTH, _NARROW = 7.6, 3.8  # inches
+_LEGEND_WIDTH = 108  # characters
 
 
 class Panel:
@@ -33,14 +34,15 @@ class Panel:
     def __init__(self, axes: Axes, title: str) -> None:
         self.axes, self.title = axes, title
         self.tables: list[pd.DataFrame] = []
+        self.height_on_phone = 2.5  # inches
 
     def curve(
         self, x: Any, y: Any, of: Result | Policy | str | None = None, label: str = "", **style: Any
     ) -> None:
         """Draw a line, with a band if `y` is an `Estimate`.
 
-        `of` is a run or a policy, and sets the colour, the dash and the default label. An
-        increment above 1 adds open markers. On a log scale a zero is left out.
+        `of` is a run or a policy, and sets the colour, the dash, the marker and the default label.
+        An increment above 1 makes the markers open. On a log scale a zero is left out.
         """
         if of is not None:
             policy = of.policy if isinstance(of, Result) else as_policy(of)
@@ -48,14 +50,7 @@ class Panel:
             increment = of.increment if isinstance(of, Result) else 1
             if not label:
                 label = f"{policy.label}, Δ = {increment}" if increment > 1 else policy.label
-            if increment > 1:
-                marks = {
-                    "marker": "o",
-                    "mfc": "white",
-                    "markevery": max(1, len(x) // 8),
-                    "linewidth": 1.0,
-                }
-                style = marks | style
+            style = self._markers(policy, increment, len(x)) | style
         x = np.asarray(x, dtype=float)
         mean = y.mean if isinstance(y, Estimate) else y
         drawable = np.greater(mean, 0) | (self.axes.get_yscale() != "log")
@@ -70,7 +65,9 @@ class Panel:
         self, x: Any, y: Any, of: Result | Policy | str | None = None, label: str = "", **style: Any
     ) -> None:
         """Draw markers, with error bars if `y` is an `Estimate`."""
-        style = {"marker": "o", "linestyle": "none", "markevery": 1} | style
+        style = {"linestyle": "none", "markevery": 1} | style
+        if of is None:
+            style.setdefault("marker", "o")
         self.curve(x, y, of, label, **style)
 
     def theory(
@@ -78,7 +75,8 @@ class Panel:
     ) -> None:
         """Draw a prediction as a thin line, level or through (x, y), in a policy's colour."""
         colour = policy_style(as_policy(of).name)["color"] if of else INK
-        style = {"color": colour, "linewidth": 0.9, "linestyle": (0, (1, 1.6)), "zorder": 3} | style
+        dashes = (6, 3) if of == "ocba-2" else (1, 1.6)  # α** is often drawn beside α*
+        style = {"color": colour, "linewidth": 0.9, "linestyle": (0, dashes), "zorder": 3} | style
         if x is not None:
             self.curve(x, y, label=label, **style)
             return
@@ -96,6 +94,15 @@ class Panel:
         if isinstance(y, Estimate):
             values = {"y": y.mean, "stderr": y.stderr, "low": y.low, "high": y.high}
         self.tables.append(pd.DataFrame({"panel": self.title, "series": series, "x": x} | values))
+
+    def _markers(self, policy: Policy, increment: int, points: int) -> dict[str, Any]:
+        """On a long curve they are spaced out, and each curve's begin at another place."""
+        style: dict[str, Any] = {"marker": policy_marker(policy.name)}
+        if points > 10:
+            style["markevery"] = (0.045 * (len(self.tables) % 6) + 0.01, 0.27)
+        if increment > 1:
+            style |= {"mfc": "white", "linewidth": 1.0}
+        return style
 
     def _errors(self, x: Any, shown: Any, y: Estimate, line: Any) -> None:
         low, high = (np.where(np.isnan(shown), np.nan, end) for end in (y.low, y.high))
@@ -143,34 +150,54 @@ class Chart:
         """Every plotted value: panel, series, x, y, and the error and 95% interval if any."""
         return pd.concat([table for panel in self._panels for table in panel.tables])
 
-    def render(self, kind: str = "png", dpi: int = 170) -> bytes:
+    def render(self, kind: str = "png", dpi: int = 150) -> bytes:
         """The figure as the bytes of a file. Draw nothing more after this."""
         if (kind, dpi) not in self._rendered:
-            file = io.BytesIO()
-            with mpl.rc_context(RC), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive")
-                if not self._rendered:
-                    self._finish()
-                metadata = {"CreationDate": None} if kind == "pdf" else None
-                self.figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
-            self.figure.set_layout_engine("none")  # the layout is found once
-            self._rendered[kind, dpi] = file.getvalue()
+            if not self._rendered:
+                self._finish(_LEGEND_WIDTH)
+            self._rendered[kind, dpi] = self._save(kind, dpi)
         return self._rendered[kind, dpi]
+
+    def _render_narrow(self, dpi: int = 190) -> bytes:
+        """A picture for a phone, with the panels in one column. It is the last thing to render."""
+        heights = [panel.height_on_phone for panel in self._panels]
+        grid = self.figure.add_gridspec(len(heights), 1, height_ratios=heights)
+        for row, panel in enumerate(self._panels):
+            panel.axes.set_subplotspec(grid[row])
+            panel.axes.tick_params(labelleft=True)
+        for legend in self.figure.legends[:]:
+            legend.remove()
+        self.figure.set_layout_engine("constrained")
+        rows = self._finish(_LEGEND_WIDTH * _NARROW / _WIDTH)
+        self.figure.set_size_inches(_NARROW, sum(heights) + 0.22 * rows)
+        return self._save("png", dpi)
 
     def _repr_png_(self) -> bytes:
         return self.render(dpi=100)
 
-    def _finish(self) -> None:
+    def _save(self, kind: str, dpi: int) -> bytes:
+        file = io.BytesIO()
+        with mpl.rc_context(RC), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive")
+            metadata = {"CreationDate": None} if kind == "pdf" else None
+            self.figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
+        self.figure.set_layout_engine("none")  # the layout is found once
+        return file.getvalue()
+
+    def _finish(self, characters: float) -> int:
+        """Tidy the axes, add a legend that is at most this wide, and return its rows."""
         entries: dict[str, Any] = {}
-        for panel in self._panels:
-            _tidy(panel.axes)
-            handles, labels = panel.axes.get_legend_handles_labels()
-            own = dict(zip(labels, handles, strict=True))
-            for label, handle in own.items():
-                entries.setdefault(label, handle)
-        if entries:
-            columns = _columns(list(entries))
+        with mpl.rc_context(RC):
+            for panel in self._panels:
+                _tidy(panel.axes)
+                handles, labels = panel.axes.get_legend_handles_labels()
+                for label, handle in dict(zip(labels, handles, strict=True)).items():
+                    entries.setdefault(label, handle)
+            if not entries:
+                return 0
+            columns = _columns(list(entries), characters)
             self.figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        return math.ceil(len(entries) / columns)
 
 
 def _space_by_digits(axes: Axes) -> None:
@@ -207,11 +234,11 @@ def _tidy(axes: Axes) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def _columns(labels: Sequence[str]) -> int:
-    """As few rows as fit the width, which is about 110 characters."""
+def _columns(labels: Sequence[str], characters: float) -> int:
+    """As few rows as fit the width."""
     widths = [len(label) + 11 for label in labels]
     for rows in range(1, len(labels)):
         columns = np.array_split(widths, math.ceil(len(labels) / rows))
-        if sum(column.max() for column in columns) <= 110:
+        if sum(column.max() for column in columns) <= characters:
             return len(columns)
     return 1

@@ -1,7 +1,7 @@
 """Pictures of where the samples go."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from itertools import cycle
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ocba._checks import Floats
 from ocba.engines.estimate import Estimate
 from ocba.engines.run import Run
 from ocba.plots.chart import Panel
-from ocba.plots.style import INK, plain, policy_style
+from ocba.plots.style import DESIGN_STYLES, INK, plain, policy_style
 
 
 def bars(panel: Panel, designs: Sequence[int], shares: Floats, policy: str, limit: Floats) -> None:
@@ -43,16 +43,20 @@ def stack(panel: Panel, run: Run, designs: Sequence[int], name: Callable[[int], 
 
     colours = [*sns.color_palette("mako", len(designs) + 1)[1:], "#dddddd"]
     labels = [plain(f" {label}") for label in shares]
-    panel.axes.stackplot(run.samples, *shares.values(), colors=colours, labels=labels, lw=0.3)
+    stacked = panel.axes.stackplot(run.samples, *shares.values(), colors=colours, labels=labels)
+    for layer, hatch in zip(stacked, cycle(["", "//", "..", "\\\\"]), strict=False):
+        layer.set(hatch=hatch, linewidth=0.3)
     panel.axes.margins(0)
     for label, values in shares.items():
         panel.record(label, run.samples, values)
 
 
-def fan(panel: Panel, x: Floats, ratios: Estimate, run: Run, designs: Sequence[int]) -> None:
-    """A line for each design's ratio to its prediction, darker for better designs."""
-    for i, alpha in zip(designs, np.linspace(1, 0.3, len(designs))[::-1], strict=True):
-        style: dict[str, Any] = policy_style(run.policy.name) | {"alpha": alpha, "linewidth": 1.2}
-        panel.curve(x, ratios[:, i], **style)
-        panel.tables[-1]["series"] = f"design {i + 1}"
+def fan(
+    panel: Panel, x: Floats, ratios: Estimate, designs: Sequence[int], name: Callable[[int], str]
+) -> None:
+    """Ratios to a prediction, for the first of these designs, a middle one and the last two."""
+    places = [len(designs) // 2, max(len(designs) - 2, 0), len(designs) - 1, 0]
+    styles = dict(zip(places, DESIGN_STYLES, strict=True))
+    for at in sorted(styles):
+        panel.curve(x, ratios[:, designs[at]], label=name(designs[at]), **styles[at])
     panel.theory(1.0, "prediction")

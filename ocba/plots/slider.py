@@ -10,8 +10,11 @@ from PIL import Image
 
 from ocba.plots.chart import Chart
 
+PHONE = "(max-width: 600px)"
+
 _TEMPLATE = """<div class="ocba-slider">
-<img src="{image}" alt="{alt}" style="width:100%;max-width:760px">
+<picture><source media="{phone}" srcset="{narrow}">
+<img src="{image}" alt="{alt}" style="width:100%;max-width:760px"></picture>
 <label style="display:flex;flex-wrap:wrap;gap:.3em 1em;align-items:center;max-width:760px">
 <span style="min-width:13em">{control}: <output>{value}</output></span>
 <input type="range" min="0" max="{last}" value="0" autocomplete="off" style="flex:1">
@@ -21,9 +24,10 @@ _TEMPLATE = """<div class="ocba-slider">
 for (const box of document.querySelectorAll(".ocba-slider")) {{
   const frames = JSON.parse(box.querySelector("script").textContent);
   box.querySelector("input").oninput = (event) => {{
-    const [value, image] = frames[event.target.value];
+    const [value, image, narrow] = frames[event.target.value];
     box.querySelector("output").textContent = value;
     box.querySelector("img").src = image;
+    box.querySelector("source").srcset = narrow;
   }};
 }}
 </script>
@@ -32,10 +36,15 @@ for (const box of document.querySelectorAll(".ocba-slider")) {{
 
 def slider_html(frames: Mapping[str, Chart], control: str, alt: str) -> str:
     """`frames` maps each position's label to its chart, and `control` names the slider."""
-    images = [(value, _data_url(chart)) for value, chart in frames.items()]
-    first_value, first_image = images[0]
+    images = [
+        (value, _data_url(chart.render(dpi=130)), _data_url(chart._render_narrow(dpi=150)))
+        for value, chart in frames.items()
+    ]
+    first_value, first_image, first_narrow = images[0]
     return _TEMPLATE.format(
         image=first_image,
+        narrow=first_narrow,
+        phone=PHONE,
         value=html.escape(first_value),
         alt=html.escape(alt),
         control=html.escape(control),
@@ -44,9 +53,9 @@ def slider_html(frames: Mapping[str, Chart], control: str, alt: str) -> str:
     )
 
 
-def _data_url(chart: Chart) -> str:
+def _data_url(png: bytes) -> str:
     """A palette of 128 colours makes a frame a third of the size."""
-    image = Image.open(io.BytesIO(chart.render(dpi=140)))
+    image = Image.open(io.BytesIO(png))
     file = io.BytesIO()
     image.convert("RGB").quantize(128).save(file, "png")
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()

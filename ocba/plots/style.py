@@ -26,16 +26,30 @@ _POLICIES = {
     "successive-rejects": ("#000000", (4, 1.2, 1, 1.2)),
     "sequential-halving": ("#8C6D31", (2, 1, 2, 3)),
 }
+# Where curves coincide, their markers still show. Policies that share a figure have different ones.
+_MARKERS = {
+    "equal": "x",
+    "ocba": "s",
+    "ocba-1": "o",
+    "ocba-2": "^",
+    "ocba-1-um": "D",
+    "ocba-2-um": "v",
+    "ocba-1-um-ratio": "*",
+    "ocba-1-um-rivals": "P",
+    "epsilon-greedy": "X",
+    "ucb1-normal": "p",
+}
 _OTHERS = [
     ("#CC3311", (6, 2.5)),
     ("#EE3377", (2, 2.5)),
     ("#6F4CD0", (8, 1, 1, 1)),
     ("#004455", (3, 3)),
 ]
-DESIGN_STYLES: list[dict[str, Any]] = [  # for up to three curves that are not policies
+DESIGN_STYLES: list[dict[str, Any]] = [  # for up to four curves that are not policies
     {"color": "#44AA99", "linestyle": (0, (4, 1.5))},
     {"color": "#332288", "linestyle": (0, (6, 1.2, 1.2, 1.2))},
     {"color": "#CC3311", "linestyle": "-", "linewidth": 2.0},
+    {"color": "#999933", "linestyle": (0, (1.5, 1.2))},
 ]
 
 RC: dict[Any, Any] = {
@@ -72,6 +86,10 @@ RC: dict[Any, Any] = {
 def policy_style(name: str) -> dict[str, Any]:
     """Line properties of a policy. A reader's own policy gets one of four by its name."""
     return _line(*_POLICIES.get(name) or _OTHERS[zlib.crc32(name.encode()) % len(_OTHERS)])
+
+
+def policy_marker(name: str) -> str:
+    return _MARKERS.get(name, "h")
 
 
 def distinct_styles(names: Sequence[str]) -> list[dict[str, Any]]:

@@ -11,9 +11,12 @@ from sphinx.environment import BuildEnvironment
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 
+from ocba.publish.pages.figures import NARROW
 from ocba.publish.pages.in_place import stage_sources
 
 NUMBERED = re.compile(r"[a-z]+-([\d.]+|[a-z])")
+PICTURE = re.compile(r'<img [^>]*src="(?P<root>[./]*)_images/(?P<stem>[\w.-]+)\.png"[^>]*>')
+PHONE = "(max-width: 600px)"  # as in plots/slider.py, which is slow to import
 
 
 def number_by_label(app: Sphinx, env: BuildEnvironment) -> list[str]:
@@ -78,6 +81,28 @@ def bind_punctuation(app: Sphinx, document: nodes.document, name: str) -> None:
             parent[at : at + 2] = [bound, nodes.Text(after[marks.end() :])]
 
 
+def offer_narrow_pictures(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:
+    """Give a phone the picture that has a figure's panels in one column."""
+
+    def offer(image: re.Match[str]) -> str:
+        narrow = f"files/{image['stem']}{NARROW}"
+        if not Path(app.srcdir, "_extra", narrow).exists():
+            return image[0]
+        source = f'<source media="{PHONE}" srcset="{image["root"]}{narrow}">'
+        return f"<picture>{source}{image[0]}</picture>"
+
+    if "body" in context:
+        context["body"] = PICTURE.sub(offer, context["body"])
+
+
+def load_the_lab(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:
+    """They are classic scripts, since a page that is opened from disk cannot load modules."""
+    if name == "lab":
+        for script in sorted(Path(app.srcdir).glob("static/lab/*.js")):
+            app.add_js_file(f"lab/{script.name}", loading_method="defer")
+        app.add_css_file("lab/lab.css", priority=900)
+
+
 def drop_unused_mathjax(app: Sphinx, error: Exception | None) -> None:
     """MathJax comes with a dozen bundles of a megabyte or two, and the pages load one."""
     for bundle in Path(app.outdir).glob("_static/mathjax/*.js"):
@@ -95,5 +120,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-updated", number_by_label, priority=900)
     app.connect("doctree-resolved", size_table_cells)
     app.connect("doctree-resolved", bind_punctuation)
+    app.connect("html-page-context", offer_narrow_pictures)
+    app.connect("html-page-context", load_the_lab)
     app.connect("build-finished", drop_unused_mathjax, priority=900)
     return {"parallel_read_safe": True}

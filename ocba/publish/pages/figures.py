@@ -1,12 +1,15 @@
 """A notebook's figures and sliders, as they appear on a page."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ocba.publish.execution.result import Result
 from ocba.publish.pages import markup
+
+NARROW = "-narrow.png"  # ends the name of a figure's picture for phones
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Figure:
     alt: str
     data: dict[str, str]
     result: Result
+    tab: str = ""
 
     @classmethod
     def of(cls, output: dict[str, Any], result: Result) -> "Figure | None":
@@ -25,7 +29,14 @@ class Figure:
         about = output.get("metadata", {}).get("ocba", {})
         if "figure" not in about:
             return None
-        return cls(about["figure"], about["caption"], about["alt"], output["data"], result)
+        return cls(
+            about["figure"],
+            about["caption"],
+            about["alt"],
+            output["data"],
+            result,
+            about.get("tab", ""),
+        )
 
     def save(self, images: Path) -> None:
         """Write the picture where `markdown` expects it."""
@@ -45,6 +56,12 @@ class Figure:
             return markup.fence("{div} ocba-figure", f"{slider}\n\n{below}")
         options = {"alt": self.alt, "figclass": "ocba-figure", "width": "100%"}
         return markup.directive("figure", f"/images/{self.stem}.png", caption, options)
+
+
+def tab_set(tabbed: Sequence[Figure], root: str) -> str:
+    """One figure at a time, each under its tab."""
+    tabs = [markup.fence(f"{{tab-item}} {each.tab}", each.markdown(root)) for each in tabbed]
+    return markup.fence("{tab-set}", "\n\n".join(tabs))
 
 
 def figures(result: Result) -> list[Figure]:

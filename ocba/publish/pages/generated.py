@@ -13,9 +13,10 @@ from ocba.publish.pages import markup, performance
 from ocba.publish.pages.citation import citation
 from ocba.publish.pages.figures import figures
 from ocba.publish.pages.provenance import provenance
+from ocba.publish.pages.samples import with_outputs
 from ocba.publish.sources import Notebook, Sources
 
-MARKER = re.compile(r"^<!-- generated: (.+?) -->[ \t]*$", re.MULTILINE)
+MARKER = re.compile(r"(?<![^ \n])<!-- generated: (.+?) -->[ \t]*$", re.MULTILINE)
 
 
 def fill(text: str, sources: Sources, results: Sequence[Result]) -> str:
@@ -40,7 +41,7 @@ def fill(text: str, sources: Sources, results: Sequence[Result]) -> str:
             return Checks(verdicts).fill(rest)
         return parts[_checks.one_of("generated part", marker[1], parts)]()
 
-    return MARKER.sub(replace, text)
+    return MARKER.sub(replace, with_outputs(text))
 
 
 def _figure(pattern: str, results: Sequence[Result]) -> str:

@@ -23,6 +23,12 @@ def directive(name: str, argument: str, body: str, options: dict[str, str]) -> s
     return fence(f"{{{name}}} {argument}", f"{''.join(lines)}\n{body}")
 
 
+def code_with_output(source: str, printed: str) -> str:
+    """Python, and under it what it printed, if anything."""
+    output = directive("code-block", "text", printed.rstrip(), {"class": "ocba-output"})
+    return f"{fence('python', source)}\n\n{output if printed.strip() else ''}"
+
+
 def _quoted(text: str) -> str:
     return "'" + " ".join(text.split()).replace("'", "''") + "'"
 

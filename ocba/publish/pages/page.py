@@ -1,6 +1,8 @@
 """Turn an executed notebook into a page: prose and figures in front, code folded away."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ from nbformat import NotebookNode, v4
 
 from ocba.publish.execution.result import Result
 from ocba.publish.pages import markup
-from ocba.publish.pages.figures import Figure, figures
+from ocba.publish.pages.figures import NARROW, Figure, figures, tab_set
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -28,26 +30,47 @@ def _cells(result: Result, root: str) -> Iterator[NotebookNode]:
     """Code cells with nothing visible between them share one fold."""
     folded: list[str] = []
     title = "Code"
-    for cell in result.executed.cells:
-        tags = cell.metadata.get("tags", ())
-        visible: list[NotebookNode] = []
-        if cell.cell_type == "markdown":
-            visible = [v4.new_markdown_cell(cell.source)]
-        elif cell.cell_type != "code" or "injected-parameters" in tags:
+    cells = [cell for cell in result.executed.cells if not _has(cell, "injected-parameters")]
+    for is_solution, group in groupby(cells, lambda cell: _has(cell, "solution")):
+        if is_solution:
+            yield _solution(group)
             continue
-        elif "parameters" in tags:
-            folded.append(result.notebook.parameter_cell(result.values))
-            title = "Parameters and code"
-        else:
-            visible = _outputs(cell, result, root, shown="show" in tags)
-            if "show" not in tags and cell.source.strip():
-                folded.append(cell.source)
-        if visible and folded:
-            yield _fold(title, folded)
-            folded, title = [], "Code"
-        yield from visible
+        for cell in group:
+            visible: list[NotebookNode] = []
+            if cell.cell_type == "markdown":
+                source = _with_result(cell.source, result) if cell is cells[0] else cell.source
+                visible = [v4.new_markdown_cell(source)]
+            elif _has(cell, "parameters"):
+                folded.append(result.notebook.parameter_cell(result.values))
+                title = "Parameters and code"
+            elif cell.cell_type == "code":
+                visible = _outputs(cell, result, root)
+                if not _has(cell, "show") and cell.source.strip():
+                    folded.append(cell.source)
+            if visible and folded:
+                yield _fold(title, folded)
+                folded, title = [], "Code"
+            yield from visible
     if folded:
         yield _fold(title, folded)
+
+
+def _has(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
+def _is_result(output: dict[str, Any]) -> bool:
+    return "result" in output.get("metadata", {}).get("ocba", {})
+
+
+def _with_result(opening: str, result: Result) -> str:
+    """Put what the notebook gave to `study.result` in a box under its title."""
+    outputs = (output for cell in result.executed.cells for output in cell.get("outputs", ()))
+    said = [output.data["text/markdown"] for output in outputs if _is_result(output)]
+    if not said:
+        return opening
+    box = markup.directive("admonition", "In short", "\n\n".join(said), {"class": "ocba-result"})
+    return re.sub(r"(?m)^# .*$", lambda title: f"{title[0]}\n\n{box}", opening, count=1)
 
 
 def _fold(title: str, sources: list[str]) -> NotebookNode:
@@ -56,18 +79,41 @@ def _fold(title: str, sources: list[str]) -> NotebookNode:
     return v4.new_markdown_cell(markup.directive("dropdown", title, code, options))
 
 
-def _outputs(cell: NotebookNode, result: Result, root: str, shown: bool) -> list[NotebookNode]:
+def _solution(cells: Iterable[NotebookNode]) -> NotebookNode:
+    """An exercise's solution in one fold: its prose, its code, and what that printed."""
+    parts = []
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            parts.append(cell.source)
+            continue
+        printed = "".join(each.text for each in cell.outputs if each.get("name") == "stdout")
+        parts.append(markup.code_with_output(cell.source, printed))
+    options = {"class-container": "ocba-solution"}
+    return v4.new_markdown_cell(
+        markup.directive("dropdown", "Solution", "\n\n".join(parts), options)
+    )
+
+
+def _outputs(cell: NotebookNode, result: Result, root: str) -> list[NotebookNode]:
     """The visible part of a code cell, with generated prose promoted to Markdown cells."""
+    shown = _has(cell, "show")
     cells = [v4.new_code_cell(cell.source)] if shown else []
-    for output in cell.outputs:
-        if figure := Figure.of(output, result):
-            cells.append(v4.new_markdown_cell(figure.markdown(root)))
-        elif "text/markdown" in output.get("data", ()):
-            cells.append(v4.new_markdown_cell(output.data["text/markdown"]))
-        elif output.get("name") != "stderr" and (shown or _is_rich(output)):
-            if not cells or cells[-1].cell_type != "code":
-                cells.append(v4.new_code_cell("", metadata={"tags": ["remove-input"]}))
-            cells[-1].outputs.append(output)
+    outputs = [(output, Figure.of(output, result)) for output in cell.outputs]
+    for in_tabs, group in groupby(outputs, lambda pair: bool(pair[1] and pair[1].tab)):
+        if in_tabs:
+            cells.append(v4.new_markdown_cell(tab_set([each for _, each in group if each], root)))
+            continue
+        for output, figure in group:
+            if figure:
+                cells.append(v4.new_markdown_cell(figure.markdown(root)))
+            elif _is_result(output):
+                continue
+            elif "text/markdown" in output.get("data", ()):
+                cells.append(v4.new_markdown_cell(output.data["text/markdown"]))
+            elif output.get("name") != "stderr" and (shown or _is_rich(output)):
+                if not cells or cells[-1].cell_type != "code":
+                    cells.append(v4.new_code_cell("", metadata={"tags": ["remove-input"]}))
+                cells[-1].outputs.append(output)
     return cells
 
 
@@ -77,7 +123,8 @@ def _is_rich(output: dict[str, Any]) -> bool:
 
 def _footer(result: Result, root: str) -> str:
     drawn = {figure.stem for figure in figures(result)}
-    tables = [name for name in result.exports if Path(name).stem not in drawn]
+    others = [name for name in result.exports if not name.endswith(NARROW)]
+    tables = [name for name in others if Path(name).stem not in drawn]
     notebook = markup.download(root, result.file_name, "executed notebook")
     text = f"Download this page's {notebook}, or rerun it with `ocba run {result.notebook.name}`."
     if tables:

@@ -1,0 +1,157 @@
+// The reader's settings: as text in the form and the address, and as checked numbers.
+
+/**
+ * @typedef {object} Settings
+ * @property {number[]} means
+ * @property {number[]} stds
+ * @property {string} policy
+ * @property {number} reserve
+ * @property {number} n0
+ * @property {number} budget
+ * @property {number} seed
+ * @property {number} path The number of the single path that is shown.
+ * @property {number} paths How many to run for the PFS.
+ */
+
+/** @typedef {Record<string, string>} Texts */
+
+/** @type {Record<string, Texts>} */
+const LAB_PRESETS = {
+  "Two rivals tie": { means: "0, 0, 0.5", stds: "1, 1, 1", budget: "600" },
+  "Two designs": { means: "0, 0.5", stds: "1, 1", budget: "200" },
+  Slippage: { means: `${"0, ".repeat(9)}0.5`, stds: `${"1, ".repeat(9)}1`, budget: "1000" },
+  "The paper's instance 1": {
+    means: "1, 2, 3, 4, 5, 6, 7, 8, 9, 10",
+    stds: "1, 2, 3, 4, 5, 6, 7, 8, 9, 10",
+    budget: "4000",
+  },
+  "The paper's instance 2": {
+    means: "1, 2, 3, 4, 5, 6, 7, 8, 9, 10",
+    stds: "10, 9, 8, 7, 6, 5, 4, 3, 2, 1",
+    budget: "200",
+  },
+};
+
+/** @type {Texts} */
+const LAB_DEFAULTS = {
+  ...LAB_PRESETS["Two rivals tie"],
+  policy: "ocba-2",
+  reserve: "0",
+  n0: "5",
+  seed: "0",
+  path: "1",
+  paths: "5000",
+};
+
+const MOST_DESIGNS = 20;
+
+class SettingError extends Error {
+  /**
+   * @param {string} field
+   * @param {string} message
+   */
+  constructor(field, message) {
+    super(message);
+    this.field = field;
+  }
+}
+
+/**
+ * @param {string} field
+ * @param {string} name What a message calls it.
+ * @param {string} text
+ */
+function readNumber(field, name, text) {
+  const plain = text.trim().replaceAll("−", "-");
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain)) return Number(plain);
+  const found = plain ? `“${text.trim().slice(0, 30)}” is not a number` : "a number is missing";
+  throw new SettingError(field, `${name}: ${found}.`);
+}
+
+/**
+ * @param {Texts} texts
+ * @param {string} field
+ * @param {string} name
+ * @param {number} least
+ * @param {number} most
+ */
+function readWhole(texts, field, name, least, most) {
+  const grouped = /^\s*\d{1,3}(,\d{3})+\s*$/.test(texts[field]);
+  const value = readNumber(field, name, grouped ? texts[field].replaceAll(",", "") : texts[field]);
+  if (Number.isInteger(value) && least <= value && value <= most) return value;
+  const range = `${least.toLocaleString("en")} to ${most.toLocaleString("en")}`;
+  throw new SettingError(field, `${name} must be a whole number from ${range}.`);
+}
+
+/**
+ * @param {Texts} texts
+ * @param {string} field
+ * @param {string} name
+ */
+function readList(texts, field, name) {
+  const items = texts[field]
+    .trim()
+    .replace(/^\[(.*)\]$/, "$1")
+    .trim()
+    .replace(/,$/, "");
+  return items.split(/\s*,\s*|\s+/).map((item) => readNumber(field, name, item));
+}
+
+/** @param {Texts} texts */
+function readDesigns(texts) {
+  const means = readList(texts, "means", "Means");
+  if (means.length < 2 || means.length > MOST_DESIGNS) {
+    throw new SettingError("means", `Give from 2 to ${MOST_DESIGNS} means, not ${means.length}.`);
+  }
+  if (means.some((mean) => Math.abs(mean) > 1e6)) {
+    throw new SettingError("means", "Each mean must be between −1e6 and 1e6.");
+  }
+  if (Math.min(...distances(means)) < 1e-6) {
+    throw new SettingError("means", "Two designs tie for best. Make one mean the largest.");
+  }
+  const stds = readList(texts, "stds", "Standard deviations");
+  if (stds.length !== means.length) {
+    const message = `There are ${means.length} means, so give ${means.length} standard deviations, not ${stds.length}.`;
+    throw new SettingError("stds", message);
+  }
+  if (stds.some((std) => std < 1e-3 || std > 1e6)) {
+    throw new SettingError("stds", "Each standard deviation must be positive, from 0.001 to 1e6.");
+  }
+  return { means, stds };
+}
+
+/**
+ * @param {Texts} texts
+ * @returns {Settings}
+ */
+function readSettings(texts) {
+  const { means, stds } = readDesigns(texts);
+  if (!LAB_POLICIES.has(texts.policy)) {
+    const known = [...LAB_POLICIES.keys()].join(", ");
+    throw new SettingError("policy", `Choose a policy. The lab has ${known}.`);
+  }
+  const reserve = readNumber("reserve", "Reserve", texts.reserve);
+  if (reserve < 0 || reserve > 1) {
+    throw new SettingError("reserve", "The reserve must be from 0 to 1.");
+  }
+  const n0 = readWhole(texts, "n0", "n₀", 1, 1000);
+  const budget = readWhole(texts, "budget", "The budget", 2, 50_000);
+  if (budget < n0 * means.length) {
+    const message = `The budget must cover the first samples: ${means.length} designs × ${n0} = ${n0 * means.length}.`;
+    throw new SettingError("budget", message);
+  }
+  const seed = readWhole(texts, "seed", "The seed", 0, 2 ** 32 - 1);
+  const path = readWhole(texts, "path", "The path's number", 1, 1_000_000);
+  const paths = readWhole(texts, "paths", "The number of paths", 2, 1_000_000);
+  return { means, stds, policy: texts.policy, reserve, n0, budget, seed, path, paths };
+}
+
+/**
+ * It is written from the checked numbers, so no text of the reader's reaches a shell.
+ * @param {Settings} settings
+ */
+function commandFor({ means, stds, policy, reserve, n0, budget, seed, paths }) {
+  const parameters = { policy, reserve, n0, budget, seed, replications: paths };
+  const pairs = Object.entries(parameters).map(([name, value]) => `-p ${name} ${value}`);
+  return `ocba run paths --means ${means.join(",")} --stds ${stds.join(",")} ${pairs.join(" ")}`;
+}

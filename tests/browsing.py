@@ -1,0 +1,66 @@
+"""Fixtures that open a built book in Chromium. OCBA_SITE names its html folder."""
+
+import os
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+SITE = Path(os.environ.get("OCBA_SITE", "_build/html")).resolve()
+SCREENS = {"desktop": {"width": 1400, "height": 900}, "phone": {"width": 360, "height": 740}}
+OFFLINE = ["--disable-background-networking", "--disable-component-update"]
+OFFLINE += ["--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect, sync_playwright  # the lowest versions' job has none
+
+    expect.set_options(timeout=30_000)
+    found = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    assert found, "the browser test needs chromium on PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=OFFLINE)
+
+
+@pytest.fixture(scope="module")
+def served():
+    """The book's address under a sub-path, on loopback."""
+
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE.parent)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{SITE.name}"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser):
+    """Open pages. Any error in the console, or request outside the book, fails the test."""
+    faults, opened = [], []
+
+    def visit(name, screen="desktop", base=None, query=""):
+        base = base or SITE.as_uri()
+        page = browser.new_page(viewport=SCREENS[screen])
+        opened.append(page)
+
+        def refuse(route):
+            faults.append(f"request for {route.request.url}")
+            route.abort()
+
+        page.route(lambda url: not url.startswith(base), refuse)
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.goto(f"{base}/{name}.html{query}")
+        return page
+
+    yield visit
+    for page in opened:
+        page.close()
+    assert not faults
