@@ -114,7 +114,5 @@ class League:
             (_summary.label(name), *(_summary.estimate(pfs[at]) for at in shown))
             for name, pfs in ranked
         ]
-        title = (
-            f"PFS ± its standard error on {self.problem.k:,} designs, the lowest at the end first"
-        )
+        title = f"PFS ± one standard error on {self.problem.k:,} designs, ranked at the last budget"
         return f"{title}\n{_summary.table(header, rows)}"

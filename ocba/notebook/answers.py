@@ -81,7 +81,7 @@ def answers(records: Sequence[Record]) -> str:
         if not own:
             continue
         left = [r for r in left if r not in own]
-        basis = "proved and measured" if answer.get("proved") else "measured"
+        basis = "from a proof and runs" if answer.get("proved") else "from runs"
         if "notebook" in own[0]:  # not in the chapter itself
             basis += f"<br>[evidence](#evidence-{own[0]['notebook']})"
         heading = f"**{answer['title']}** <small>{basis}</small>"

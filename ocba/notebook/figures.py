@@ -6,6 +6,7 @@ from ocba.claims import section5
 from ocba.claims.comparisons import Figure, Variant
 from ocba.claims.curves import ACTUAL, PLUG_IN, Curves, checkpoints
 from ocba.claims.section5 import OTHER_VERSIONS
+from ocba.claims.verdict import FAILS
 from ocba.engines.rare import LEAST_ESS
 from ocba.notebook import report, shared, text
 from ocba.notebook.case import Case
@@ -95,6 +96,11 @@ def compare(study: Study, figures: dict[Case, Figure], group: int) -> None:
     numbers = {case: number for case in figures if (number := case.figure(group))}
     found = {case: section5.check(figures[case], number) for case, number in numbers.items()}
     study.verdicts(found)
+    headlines = [own[0] for own in report.grouped(study.records, "statement")]
+    if missed := [f"- {each['statement']}" for each in headlines if each["verdict"] == FAILS]:
+        study.say(
+            "These are the statements, in our words, that we did not reproduce:", "\n".join(missed)
+        )
     if found:
         study.say(text.dropdown("How much the reading matters", report.by_reading(study.records)))
     if others := [case.name for case in figures if not case.figure(group)]:

@@ -26,7 +26,10 @@ def agreement(panel: Panel, pairs: Mapping[str, tuple[Estimate, Estimate]]) -> F
             panel.axes.text(1.03, row, "too few failures", va="center", fontsize=8, color="grey")
         panel.record(name, [row], found)
     panel.axes.axvline(1, color=INK, linewidth=0.9, linestyle=":")
-    panel.axes.set_yticks(range(len(pairs)), [plain(textwrap.fill(name, 26)) for name in pairs])
+    panel.axes.set_yticks(
+        range(len(pairs)),
+        [plain(textwrap.fill(name.replace(" = ", "\xa0=\xa0"), 27)) for name in pairs],
+    )
     panel.height_on_phone = 0.6 + 0.36 * len(pairs)
     panel.axes.set(xlim=(0, 2), ylim=(len(pairs) - 0.4, -0.6))
     return np.array(scores)

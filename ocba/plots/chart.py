@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -158,18 +159,20 @@ class Chart:
             self._rendered[kind, dpi] = self._save(kind, dpi)
         return self._rendered[kind, dpi]
 
-    def _render_narrow(self, dpi: int = 190) -> bytes:
+    def _render_narrow(self, dpi: int = 180) -> bytes:
         """A picture for a phone, with the panels in one column. It is the last thing to render."""
         heights = [panel.height_on_phone for panel in self._panels]
         grid = self.figure.add_gridspec(len(heights), 1, height_ratios=heights)
         for row, panel in enumerate(self._panels):
             panel.axes.set_subplotspec(grid[row])
             panel.axes.tick_params(labelleft=True)
+            title = plain(textwrap.fill(panel.title, 32))
+            panel.axes.set_title(title, loc="left", fontsize=RC["axes.titlesize"])
         for legend in self.figure.legends[:]:
             legend.remove()
         self.figure.set_layout_engine("constrained")
         rows = self._finish(_LEGEND_WIDTH * _NARROW / _WIDTH)
-        self.figure.set_size_inches(_NARROW, sum(heights) + 0.22 * rows)
+        self.figure.set_size_inches(_NARROW, sum(heights) + 0.22 * rows + 0.25)
         return self._save("png", dpi)
 
     def _repr_png_(self) -> bytes:

@@ -25,7 +25,7 @@ def ratio_rows(panel: Panel, rows: Sequence[tuple[str, Sequence[Any], Any]], nam
         else:
             axes.plot(found.mean, at, ">", color=_NOT_REACHED, label=" at least this", markersize=7)
         panel.record(f"{label}: worst ratio{'' if worst.reached else ', at least'}", [at], found)
-    axes.set_yticks(range(len(rows)), [plain(label).replace(" + ", "\n+ ") for label, _, _ in rows])
+    axes.set_yticks(range(len(rows)), [plain(label) for label, _, _ in rows])
     axes.tick_params(labelleft=named)
     panel.height_on_phone = 0.8 + 0.3 * len(rows)
     axes.set(xlim=(0.9, max(axes.get_xlim()[1], 4)), ylim=(len(rows) - 0.4, -0.6))
