@@ -29,6 +29,8 @@ from ocba.plots.chart import Chart
 from ocba.plots.slider import slider_html
 from ocba.policies import Policy, as_policy
 
+_DPI = 150  # of the pictures on the pages
+
 
 class Study:
     """Read a notebook's parameters, and put their checked values back in its namespace.
@@ -141,7 +143,7 @@ class Study:
         self._save_figure(stem, chart)
         if self._folder:
             (self._folder / f"{stem}-narrow.png").write_bytes(chart._render_narrow())
-        self._show(stem, {"image/png": chart.render("png")}, caption, alt, tab)
+        self._show(stem, {"image/png": chart.render("png", _DPI)}, caption, alt, tab)
 
     def tabs(self, stem: str, charts: Mapping[str, Chart], caption: str, alt: str) -> None:
         """Show charts of one kind under these titles. After the first, their files are numbered."""
@@ -200,7 +202,7 @@ class Study:
     def _save_figure(self, stem: str, chart: Chart) -> None:
         if self._folder:
             for kind in ("png", "pdf"):
-                (self._folder / f"{stem}.{kind}").write_bytes(chart.render(kind))
+                (self._folder / f"{stem}.{kind}").write_bytes(chart.render(kind, _DPI))
             text.write_csv(chart.data(), self._folder / f"{stem}.csv")
 
     def _show(self, stem: str, data: dict[str, Any], caption: str, alt: str, tab: str = "") -> None:

@@ -151,7 +151,7 @@ class Chart:
         """Every plotted value: panel, series, x, y, and the error and 95% interval if any."""
         return pd.concat([table for panel in self._panels for table in panel.tables])
 
-    def render(self, kind: str = "png", dpi: int = 150) -> bytes:
+    def render(self, kind: str = "png", dpi: int = 170) -> bytes:
         """The figure as the bytes of a file. Draw nothing more after this."""
         if (kind, dpi) not in self._rendered:
             if not self._rendered:
