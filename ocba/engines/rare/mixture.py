@@ -88,6 +88,7 @@ def _add_log_ratios(mixture: Mixture, ends: Ends, ratios: Floats, products: Floa
                 of_squares = ends.squares[i, path] * narrowing - (n - 1) * log_variance
                 ratios[c, path] += (of_mean + of_squares) / 2
                 products[path] *= spread
+            for path in range(products.size):  # apart, so that the loop above is vectorised
                 if not 1e-100 < products[path] < 1e100:
                     ratios[c, path] -= np.log(products[path]) / 2
                     products[path] = 1.0
