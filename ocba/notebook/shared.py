@@ -27,7 +27,10 @@ def run_rare(study: Study, case: Case, policy: str, increment: int = 1) -> RareE
         paths = 12_000
     else:
         paths = 4000 if policy == "ocba-2" or increment > 1 else 1500
-    return study.rare_events(case, policy, case.spread(case.budget, 5), paths, increment=increment)
+    options = {"increment": increment}
+    if policy == "ocba-2" and increment == 1:  # a few heavy paths can thin its last estimate
+        options["max_replications"] = 12 * study.size(paths, case)
+    return study.rare_events(case, policy, case.spread(case.budget, 5), paths, **options)
 
 
 def run_far(study: Study, case: Case, policy: str, most: int = 2_000) -> Run:
