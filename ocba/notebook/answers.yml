@@ -117,7 +117,7 @@
   checks: {statement: "Figure [14]*the paper: at *"}
   sentence: >-
     The paper sees OCBA-2's rates take the lead at about 15,000 samples on instance 1 and 400 on
-    instance 2: as to the order, {{ tally() }}; as to the place, in the panels where all our curves cross, the last does so at
+    instance 2: as to the order, {{ tally() }}; as to the place, where OCBA-2 passes every other curve within our budget, it has done so by
     {{ values(reading="*mean counts") }}.
 
 - title: "Figures 1 and 4: rates"
@@ -146,7 +146,7 @@
   checks: {statement: "Figure [36](i, ii):*"}
   sentence: >-
     The paper finds that the UM policies select less well than the two bandit policies:
-    {{ tally() }}.
+    at mean counts, {{ tally() }}; for the actual PFS and EOC, {{ tally(reading="actual") }}.
 
 - title: "Figures 3 and 6: regret"
   checks: {statement: "Figure [36](iii):*"}

@@ -3,21 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from ocba.engines.estimate import normal
 from ocba.plots.chart import Panel
 from ocba.plots.style import GREY, plain
 
 _REACHED, _NOT_REACHED = "#332288", "#CC3311"
+_ONE_PROBLEM: dict[bool, dict[str, Any]] = {
+    True: {"marker": ".", "color": GREY},
+    False: {"marker": ">", "color": _NOT_REACHED, "mfc": "white", "mew": 0.7},
+}
 
 
 def ratio_rows(panel: Panel, rows: Sequence[tuple[str, Sequence[Any], Any]], named: bool) -> None:
     """Each row is a label, its ratios, and the worst: each with `value`, `stderr` and `reached`."""
     axes = panel.axes
     for at, (label, ratios, worst) in enumerate(rows):
-        values = [max(each.value, 1) for each in ratios]
-        axes.plot(values, np.full(len(values), at), ".", color=GREY, markersize=4)
+        for each in ratios:
+            style = _ONE_PROBLEM[each.reached]
+            axes.plot(max(each.value, 1), at, linestyle="none", markersize=4, **style)
         found = normal([max(worst.value, 1)], [worst.stderr])
         if worst.reached:
             axes.hlines(at, found.low, found.high, color=_REACHED, linewidth=1.2)
