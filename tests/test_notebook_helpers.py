@@ -140,3 +140,11 @@ def test_another_simulation_is_remembered_until_a_cell_or_a_problem_changes():
     assert [remembered("other"), remembered(problem="instance-1"), remembered(seed=1)] == [2, 3, 4]
     for unknown in ([], ["import my_own_model"]):
         assert remembered(cells=unknown) != remembered(cells=unknown)
+
+
+@pytest.mark.parametrize("value", [0.0, np.nan, np.inf])
+def test_a_long_curve_with_no_point_to_draw_keeps_its_data(value):
+    chart = Chart(1)
+    chart.panel("", "PFS", log="y").curve(np.arange(1, 31), np.full(30, value), "ocba-2")
+    assert chart.render().startswith(b"\x89PNG")
+    assert len(chart.data()) == 30

@@ -45,17 +45,17 @@ class Panel:
         `of` is a run or a policy, and sets the colour, the dash, the marker and the default label.
         An increment above 1 makes the markers open. On a log scale a zero is left out.
         """
+        x = np.asarray(x, dtype=float)
+        mean = y.mean if isinstance(y, Estimate) else y
+        drawable = np.greater(mean, 0) | (self.axes.get_yscale() != "log")
+        shown = np.where(drawable, mean, np.nan)
         if of is not None:
             policy = of.policy if isinstance(of, Result) else as_policy(of)
             style = policy_style(policy.name) | style
             increment = of.increment if isinstance(of, Result) else 1
             if not label:
                 label = f"{policy.label}, Δ = {increment}" if increment > 1 else policy.label
-            style = self._markers(policy, increment, len(x)) | style
-        x = np.asarray(x, dtype=float)
-        mean = y.mean if isinstance(y, Estimate) else y
-        drawable = np.greater(mean, 0) | (self.axes.get_yscale() != "log")
-        shown = np.where(drawable, mean, np.nan)
+            style = self._markers(policy, increment, np.isfinite(x + shown).sum()) | style
         with mpl.rc_context(RC):
             (line,) = self.axes.plot(x, shown, label=plain(f" {label}") if label else None, **style)
             if isinstance(y, Estimate):
