@@ -17,7 +17,7 @@ from matplotlib.ticker import (
     LogFormatterMathtext,
     LogLocator,
     MaxNLocator,
-    NullFormatter,
+    NullLocator,
 )
 
 from ocba.engines.estimate import Estimate
@@ -183,8 +183,10 @@ class Chart:
         with mpl.rc_context(RC), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive")
             metadata = {"CreationDate": None} if kind == "pdf" else None
+            if engine := self.figure.get_layout_engine():
+                engine.execute(self.figure)
+                self.figure.set_layout_engine(None)  # with any engine, saving draws twice
             self.figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
-        self.figure.set_layout_engine("none")  # the layout is found once
         return file.getvalue()
 
     def _finish(self, characters: float) -> int:
@@ -234,7 +236,7 @@ def _tidy(axes: Axes) -> None:
         elif axis is axes.xaxis and high > 1e15 * low:
             powers = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(*np.log10([low, high]))
             axis.set_major_locator(FixedLocator([10.0**power for power in powers]))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())  # minor ticks are the slowest part to draw
 
 
 def _columns(labels: Sequence[str], characters: float) -> int:

@@ -58,7 +58,6 @@ RC: dict[Any, Any] = {
     **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 9.25),
     **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 1.0),
     **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 4.8),
-    **dict.fromkeys(["xtick.minor.size", "ytick.minor.size"], 3.2),
     "font.size": 10,
     "axes.axisbelow": True,
     "lines.solid_capstyle": "round",
