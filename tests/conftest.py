@@ -24,8 +24,9 @@ def read(tmp_path_factory):
     return write_and_read
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def dask_client(tmp_path_factory):
+    """A local cluster. It ends with its module, since its threads disturb tests of memory."""
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
     options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}

@@ -1,6 +1,5 @@
 """The disk cache never serves stale code, and importing the library stays light."""
 
-import gc
 import os
 import re
 import shutil
@@ -120,14 +119,19 @@ def test_a_finished_job_holds_no_reference_to_its_generator():
     assert sys.getrefcount(rng) == before
 
 
-def test_many_selectors_and_runs_leave_nothing_behind():
-    def work():
-        for seed in range(100):
-            ocba.select_best(lambda design, rng: rng.normal(design), 3, 20, seed=seed)
-            ocba.simulate(ocba.INSTANCE_1, "ocba-2", 51, replications=2)
-        gc.collect()
-        sys._clear_type_cache()  # it holds the names of some thousands of attributes
-        return sys.getallocatedblocks()
+MANY_JOBS = """
+import gc, sys, ocba
+for _ in range(4):
+    for seed in range(100):
+        ocba.select_best(lambda design, rng: rng.normal(design), 3, 20, seed=seed)
+        ocba.simulate(ocba.INSTANCE_1, "ocba-2", 51, replications=2)
+    gc.collect()
+    sys._clear_type_cache()  # it holds the names of some thousands of attributes
+    print(sys.getallocatedblocks())
+"""
 
-    sizes = [work() for _ in range(4)]
+
+def test_many_selectors_and_runs_leave_nothing_behind():
+    # The count covers every thread of a process, so the jobs get a process to themselves.
+    sizes = [int(size) for size in python(MANY_JOBS).split()]
     assert min(np.diff(sizes[1:])) < 100  # one object for each job would be 200
