@@ -14,7 +14,7 @@ from benchmarks.timing import best_times
 from ocba.engines.parallel import cores
 from ocba.publish.pages.performance import Row
 
-SEEDS = range(5)  # KN idles a worker while an odd number survive, so one path says little
+SEEDS = range(5)  # how busy KN keeps the workers depends on the path, so one says little
 SECONDS = 0.01  # of processor time, for one output
 SLIPPAGE = [0.0] * 9 + [0.5]
 MODES: dict[str, dict[str, Any]] = {

@@ -5,6 +5,7 @@ import multiprocessing
 import pickle
 import signal
 import threading
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -89,6 +90,49 @@ def test_outputs_run_side_by_side(mode):
         return rng.normal(mean, 10)
 
     assert on_threads(4, sociable, **mode).counts.sum() > 44
+
+
+def test_a_guarantee_keeps_more_workers_busy_than_it_has_survivors():
+    meeting, calls = threading.Barrier(4), itertools.count()
+
+    def sociable(mean, rng):
+        if 30 <= next(calls) < 34:  # the round after the first, and one output more
+            meeting.wait(30)
+        return rng.normal(mean)
+
+    with ThreadPoolExecutor(4) as pool:
+        found = ocba.select_best(sociable, MEANS[:3], executor=pool, **MODES[1])
+    assert_same(found, ocba.select_best(normal, MEANS[:3], **MODES[1]))
+
+
+class Collapsing:
+    """Equal designs, until those that are named fail badly at their eleventh run."""
+
+    def __init__(self, *named):
+        self.named, self.calls = named, Counter()
+
+    def __call__(self, mean, rng):
+        self.calls[mean] += 1
+        return -1e6 if mean in self.named and self.calls[mean] == 11 else rng.normal()
+
+
+@pytest.mark.parametrize("named", [MEANS[:1], MEANS[:3]], ids=["goes on", "ends"])
+def test_a_run_that_was_started_in_vain_changes_no_result(named):
+    simulator, selector = Collapsing(*named), ocba.GuaranteedSelector(MEANS, **MODES[1])
+    with ThreadPoolExecutor(1) as pool:
+        found = selector.run(simulator, executor=pool)
+    assert (found.counts[0], simulator.calls[MEANS[0]]) == (11, 12)
+    expected = ocba.select_best(Collapsing(*named), MEANS, **MODES[1])
+    assert_same(found, expected)
+    assert_same(pickle.loads(pickle.dumps(selector)).result(), expected)
+
+
+@pytest.mark.parametrize("budget", [44, 47, 50, 80])
+def test_working_ahead_never_passes_the_cap(budget):
+    simulator = Collapsing(MEANS[0])
+    found = on_threads(1, simulator, budget=budget, **MODES[1])
+    assert not found.guaranteed
+    assert simulator.calls.total() == found.counts.sum() <= budget
 
 
 def test_deciding_ahead_hardly_changes_the_shares():

@@ -24,6 +24,7 @@ from ocba.selection.result import Selection, summarise
 from ocba.selection.supply import Key, Supply
 
 N0 = 10  # a smaller one inflates h²
+_SAFE = 5  # stds of a paired difference: one round all but never closes so wide a margin
 
 
 class Stage(NamedTuple):
@@ -88,7 +89,11 @@ class GuaranteedSelector:
         """Play rounds to the end, or until the next would pass `budget` outputs in all.
 
         Call it again to go on, with a larger budget or after an exception. The result is the
-        same with any `executor` or none. After the first round, each survivor occupies one worker.
+        same with any `executor` or none.
+
+        So that workers need not wait for a round to end, designs that are far from being dropped
+        start on the next. Rarely, one is dropped all the same, and that output is not counted.
+        The calls never pass `budget`.
         """
         require_simulator(simulator)
         first_round = len(self._designs) * self._n0
@@ -105,7 +110,8 @@ class GuaranteedSelector:
                     counts, survivors = self._stage.moments[:, 0], self._stage.survivors
                     if counts.sum() + survivors.size > cap:
                         break
-                    self._play([int(counts.max())])
+                    ahead = [] if executor is None else self._safe(reach, cap)
+                    self._play([int(counts.max())], ahead)
         except BaseException as error:
             attach(self, error, self._moments()[:, 0].sum())
             raise
@@ -130,34 +136,52 @@ class GuaranteedSelector:
         vars(self).update(storage.load_guaranteed(state))
         self._stage = Stage(*self._stage)
 
-    def _play(self, numbers: Iterable[int]) -> None:
-        """Take these outputs of every survivor."""
+    def _play(self, numbers: Iterable[int], ahead: Iterable[Key] = ()) -> None:
+        """Take these outputs of every survivor, and start on those `ahead`."""
         stage = self._stage
         keys = [Key(design, number) for number in numbers for design in stage.survivors.tolist()]
-        for key in keys:
+        for key in (*keys, *ahead):
             self._supply.order(key)
-        scores = self._sign * np.array([self._supply.get(key) for key in keys])
+        outputs = {key: self._supply.get(key) for key in keys}
+        scores = self._sign * np.array(list(outputs.values()))
         first = stage.first if stage.first.size else scores.reshape(self._n0, -1).T
-        self._stage = stage._replace(moments=self._moments(), first=first)
-        self._supply.held.clear()
+        self._stage = stage._replace(moments=self._moments_with(outputs), first=first)
+        for key in keys:
+            del self._supply.held[key]
 
     def _moments(self) -> Floats:
-        """Those of the rounds that are over, with the finished outputs of the one under way."""
+        """Those of the rounds that are over, with the finished outputs that later ones will use."""
+        stage = self._stage
+        playing = set() if stage.ended else set(stage.survivors.tolist())
+        waiting = {
+            key: output
+            for key, output in self._supply.finished().items()
+            if key.design in playing and key.number >= stage.moments[key.design, 0]
+        }
+        return self._moments_with(waiting)
+
+    def _moments_with(self, outputs: dict[Key, float]) -> Floats:
         moments = self._stage.moments.copy()
-        for (design, number), output in self._supply.finished().items():
-            if number >= self._stage.moments[design, 0]:
-                count, mean, variance = moments[design].tolist()
-                moments[design] = with_output(count, mean, variance, self._sign * output)
+        for (design, _), output in outputs.items():
+            count, mean, variance = moments[design].tolist()
+            moments[design] = with_output(count, mean, variance, self._sign * output)
         return moments
+
+    @property
+    def _h_squared(self) -> float:
+        k, freedom, alpha = len(self._designs), self._n0 - 1, 1 - self._confidence
+        return freedom * ((2 * alpha / (k - 1)) ** (-2 / freedom) - 1)
 
     def _reach(self, first: Floats) -> Floats:
         """For each pair, h² S² / δ²: the round in which its slack comes to 0."""
         from scipy.spatial.distance import pdist, squareform
 
-        (k, n0), alpha = first.shape, 1 - self._confidence
-        h_squared = (n0 - 1) * ((2 * alpha / (k - 1)) ** (-2 / (n0 - 1)) - 1)
         centred = (first - first.mean(axis=1, keepdims=True)) / self._indifference
-        return h_squared * squareform(pdist(centred, "sqeuclidean")) / (n0 - 1)
+        return self._h_squared * squareform(pdist(centred, "sqeuclidean")) / (self._n0 - 1)
+
+    def _slack(self, reach: Floats, count: float) -> Floats:
+        """How far a mean of `count` outputs may trail another."""
+        return self._indifference * np.maximum(reach - count, 0) / (2 * count)
 
     def _screen(self, reach: Floats) -> bool:
         """Drop the designs that trail too far, and return whether that is the end.
@@ -166,9 +190,24 @@ class GuaranteedSelector:
         """
         survivors = self._stage.survivors
         counts, means, _ = self._stage.moments[survivors].T
-        rounds_left = np.maximum(reach[survivors[:, None], survivors] - counts[0], 0)
-        slack = self._indifference * rounds_left / (2 * counts[0])  # between means, and not sums
+        slack = self._slack(reach[survivors[:, None], survivors], counts[0])
         stays = (means - means[:, None] <= slack).all(axis=1)
-        ended = not rounds_left[stays][:, stays].any()
+        ended = not slack[stays][:, stays].any()
         self._stage = self._stage._replace(survivors=survivors[stays], ended=ended)
         return ended
+
+    def _safe(self, reach: Floats, cap: float) -> list[Key]:
+        """The outputs of the round after the coming one that are all but sure to be used.
+
+        There are none while `cap` could cut the procedure short, since a spare call might pass it.
+        """
+        moments, survivors = self._stage.moments, self._stage.survivors
+        reach = reach[survivors[:, None], survivors]
+        count, means = moments[:, 0].max() + 1, moments[survivors, 1]
+        if moments[:, 0].sum() + survivors.size * (reach.max() - count + 2) > cap:
+            return []
+        margin = count * (self._slack(reach, count) - (means - means[:, None]))
+        stds = self._indifference * np.sqrt(reach / self._h_squared)
+        np.fill_diagonal(margin, np.inf)
+        safe = survivors[(margin > _SAFE * stds).all(axis=1)].tolist()
+        return [Key(design, int(count)) for design in safe] if len(safe) > 1 else []
