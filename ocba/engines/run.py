@@ -49,7 +49,7 @@ class Result:
 
     @property
     def eoc_rate(self) -> Estimate:
-        """The same for the EOC."""
+        """−log(EOC) / samples. With no failure seen, `low` is a bound and the rest is NaN."""
         return decay_rate(self.eoc, self.samples)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

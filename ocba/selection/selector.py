@@ -91,7 +91,7 @@ class Selector:
 
     @property
     def pending(self) -> Ints:
-        """The outstanding asks of each design: those neither told nor cancelled."""
+        """For each design, the asks that are neither told nor cancelled."""
         return (self._table[:, 0] - self._table[:, 3]).astype(np.int64)
 
     def ask(self) -> int:
