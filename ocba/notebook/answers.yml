@@ -106,7 +106,7 @@
     Along the paths of OCBA-2-UM and OCBA-1-UM-rivals, a regret of C log t
     {{ outcome(reading="pathwise", policy=["ocba-2-um", "ocba-1-um-rivals"]) }}; in expectation it
     {{ badge("fails") }} for each of the paper's UM policies by {prf:ref}`proposition-c`, and for
-    OCBA-1-UM as printed it does so along paths too, by {prf:ref}`proposition-b`.
+    OCBA-1-UM as printed it fails along paths too, by {prf:ref}`proposition-b`.
 
 - title: "Figures 1 and 4: shares"
   checks: {statement: "Figure [14](i):*"}
@@ -116,14 +116,16 @@
 - title: "Figures 1 and 4: the crossing"
   checks: {statement: "Figure [14]*the paper: at *"}
   sentence: >-
-    The paper sees OCBA-2's rates take the lead at about 15,000 samples on instance 1 and 400 on
-    instance 2: as to the order, {{ tally() }}; as to the place, where OCBA-2 passes every other curve within our budget, it has done so by
-    {{ values(reading="*mean counts") }}.
+    The paper sees OCBA-2's rates take the lead: {{ tally() }}. It puts that at about 15,000 samples
+    on instance 1 and 400 on instance 2. Counting only the panels where OCBA-2 passes every other
+    curve, ours is at {{ values(reading="*mean counts") }}.
 
 - title: "Figures 1 and 4: rates"
   checks: {statement: "Figure [14](ii*"}
   sentence: >-
-    The paper finds that the rates differ little otherwise, and hardly depend on Δ: {{ tally() }}.
+    The paper finds that the rates differ little otherwise, and hardly depend on Δ: at mean counts,
+    {{ tally() }}; on each path, {{ tally(reading="plug-in") }}; for the actual rates,
+    {{ tally(reading="actual") }}.
 
 - title: "Figures 1 and 4: regret"
   checks: {statement: "Figure [14](iv):*"}
