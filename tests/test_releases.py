@@ -2,8 +2,8 @@
 
 import json
 import pickle
+import re
 import sys
-from pathlib import Path
 
 import describe
 import numpy as np
@@ -14,11 +14,11 @@ import record
 import ocba
 from ocba.claims.verdict import Verdict
 
-RELEASES = sorted(Path(__file__).parent.glob("releases/[0-9]*"))
+RELEASES = record.releases()
 
 
 def recorded(release, name):
-    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
+    return json.loads(record.fixture(release, f"{name}.json").read_text(encoding="utf-8"))
 
 
 def each(name):
@@ -81,7 +81,7 @@ def test_a_stored_selector_opens_whole_and_runs_on(release, key):
     if key.startswith("own") and sys.version_info[:2] != (3, 11):
         pytest.skip("the rule is stored as Python 3.11's bytecode")
     expected = recorded(release, "selectors")[key]
-    opened = pickle.loads((release / f"selector-{key}.pickle").read_bytes())
+    opened = pickle.loads(record.fixture(release, f"selector-{key}.pickle").read_bytes())
     for selector in (pickle.loads(pickle.dumps(opened)), opened):
         if expected["before"]:
             assert_summary(selector.result(), expected["before"])
@@ -99,16 +99,17 @@ def assert_summary(selection, expected):
 
 @each("results")
 def test_a_stored_result_opens(release, key):
-    frame = pickle.loads((release / "results.pickle").read_bytes())[key].to_frame()
+    result = pickle.loads(record.fixture(release, "results.pickle").read_bytes())[key]
+    assert repr(result)
     for column, values in recorded(release, "results")[key].items():
-        np.testing.assert_allclose(frame[column], values, atol=1e-12)
+        assert result.to_frame()[column].tolist() == pytest.approx(values, nan_ok=True)
 
 
 @each("tables")
 @pytest.mark.filterwarnings("ignore:.*read as a design")
 def test_a_stored_table_gives_the_same_designs(release, key):
     expected = ocba.Problem(**recorded(release, "tables")[key])
-    assert ocba.Problem.from_csv(release / f"designs-{key}.csv") == expected
+    assert ocba.Problem.from_csv(record.fixture(release, f"designs-{key}.csv")) == expected
 
 
 @each_release
@@ -125,14 +126,15 @@ def code_of(path):
     return str([cell["source"] for cell in cells if cell["cell_type"] == "code"])
 
 
-NOTEBOOKS = {code_of(path): path for path in (each / "your-policy.ipynb" for each in RELEASES)}
+NOTEBOOKS = {code_of(path): path for each in RELEASES for path in each.glob("*.ipynb")}
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS.values(), ids=lambda path: path.parent.name)
 def test_the_released_notebook_on_policies_runs_unchanged(path, tmp_path):
     parameters = {"quick": True, "problem": "instance-2", "output": str(tmp_path)}
     papermill.execute_notebook(path, None, parameters, progress_bar=False)
-    assert "knowledge-gradient" in (tmp_path / "your-policy-pfs.csv").read_text()
+    name = re.search(r'@ocba.policy\("(.+?)"', code_of(path))[1]
+    assert name in (tmp_path / "your-policy-pfs.csv").read_text()
 
 
 @pytest.mark.site
@@ -146,6 +148,18 @@ def test_the_built_book_keeps_its_addresses_and_verdicts(release):
     for page, anchors in old["anchors"].items():
         content = read(SITE / f"{page}.html")
         assert not [anchor for anchor in anchors if not content.find(id=anchor)], page
-    stored, built = recorded(release, "verdicts"), recorded(SITE, "verdicts")
+    stored = recorded(release, "verdicts")
+    built = json.loads((SITE / "verdicts.json").read_text(encoding="utf-8"))
     assert {each["claim"] for each in stored} <= {each["claim"] for each in built}
     assert all(stored[0].keys() <= each.keys() for each in built)
+
+
+@pytest.mark.site
+@pytest.mark.parametrize("release", [each for each in RELEASES if (each / "lab.json").exists()])
+def test_a_link_to_the_lab_keeps_its_settings(release, visit):
+    link = recorded(release, "lab")
+    page = visit("lab", query=link["query"])
+    for label, text in link["fields"].items():
+        shown = page.get_by_label(label, exact=label != "Policy").input_value()
+        assert shown.replace(" ", "") == text.replace(" ", ""), label
+    assert not page.locator(".lab-error:not(:empty)").count()

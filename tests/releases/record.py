@@ -2,11 +2,15 @@
 
 With the release installed and its book built, run: python record.py HTML_FOLDER
 The result goes into a folder beside this file, named after the version, and is never edited.
+A file that is the same as in the release before is left out, and `fixture` finds it there.
 """
 
+import contextlib
+import itertools
 import json
 import pickle
 import re
+import shutil
 import sys
 import warnings
 from pathlib import Path
@@ -28,6 +32,20 @@ TABLES = {
     "other-statistics": "system\tmean\tse\tstd\tmean_cost\n1\t5\t0.1\t1\t70\n2\t6\t0.2\t2\t80\n",
 }
 WEIGHTS = np.array([1.0, 2.0, 3.0, 4.0])
+LAB = {"Means": "-0.1, 0, 0.5, 0.2", "Standard deviations": "1, 2, 1, 0.5", "Reserve": "0.25"}
+LAB |= {"n₀": "3", "Budget": "90", "Seed": "7", "Path number": "4", "Paths": "300"}
+
+
+def releases():
+    """Each release's folder, the oldest first."""
+    folders = Path(__file__).parent.glob("[0-9]*")
+    return sorted(folders, key=lambda folder: [int(part) for part in folder.name.split(".")])
+
+
+def fixture(release, name):
+    """The release's file of this name, or else that of the latest release before it, or None."""
+    so_far = releases()[: releases().index(release) + 1]
+    return next((each / name for each in reversed(so_far) if (each / name).exists()), None)
 
 
 def simulator(design, rng):
@@ -60,6 +78,34 @@ def selectors():
     selector.run(simulator, 40)
     yield "asks-outstanding", selector, [selector.ask() for _ in range(9)]
 
+    common = {"common_random_numbers": True, "seed": 5}
+    promise = {"confidence": 0.9, "indifference": 0.5}
+    for name, selector in {
+        "common": ocba.Selector(4, **common),
+        "items": ocba.Selector([3, 1, 0]),
+        "guaranteed": ocba.GuaranteedSelector(4, **promise),
+        "guaranteed-common": ocba.GuaranteedSelector(4, minimize=True, **promise, **common),
+    }.items():
+        selector.run(simulator, 60)
+        yield name, selector, []
+    yield "common-after-an-error", failed(ocba.Selector(4, **common), 45), []
+    yield "guaranteed-in-its-first-round", failed(ocba.GuaranteedSelector(4, **promise), 17), []
+    yield "guaranteed-within-a-round", failed(ocba.GuaranteedSelector(4, **promise), 46), []
+
+
+def failed(selector, outputs):
+    """The selector, after its simulator has given so many outputs and then raised."""
+    calls = itertools.count()
+
+    def fragile(design, rng):
+        if next(calls) == outputs:
+            raise TimeoutError
+        return simulator(design, rng)
+
+    with contextlib.suppress(TimeoutError):
+        selector.run(fragile, 200)
+    return selector
+
 
 def summary(selection):
     names = ("best", "means", "stds", "counts", "approximate_pcs")
@@ -83,6 +129,8 @@ def record_results(folder):
     results = {
         "run": ocba.simulate(problem, "ocba-2", 12, replications=20, keep_paths=True),
         "rare-events": ocba.rare_events(problem, "equal", [20], replications=500),
+        "league": ocba.compare(problem, ["equal", "ocba-2"], [20], replications=500),
+        "selection": ocba.select_best(simulator, 4, confidence=0.9, indifference=0.5),
     }
     (folder / "results.pickle").write_bytes(pickle.dumps(results))
     return {name: result.to_frame().to_dict("list") for name, result in results.items()}
@@ -113,6 +161,30 @@ def record_site(html):
     return {"anchors": anchors, "files": sorted(path.name for path in html.glob("files/*"))}
 
 
+def record_lab(html):
+    """The link that the lab makes for some settings, and the text of each field."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.goto((html / "lab.html").resolve().as_uri())
+        page.get_by_label("Policy").select_option("knowledge-gradient")
+        for label, text in LAB.items():
+            page.get_by_label(label, exact=True).fill(text)
+            page.keyboard.press("Tab")
+        query = "?" + page.url.partition("?")[2]
+    return {"query": query, "fields": LAB | {"Policy": "knowledge-gradient"}}
+
+
+def drop_copies(release):
+    """Remove each file that `fixture` would find, unchanged, in an earlier release."""
+    before = releases()[releases().index(release) - 1]
+    for path in list(release.iterdir()):
+        earlier = fixture(before, path.name)
+        if earlier and earlier.read_bytes() == path.read_bytes():
+            path.unlink()
+
+
 def main(html):
     warnings.filterwarnings("ignore", ".* runs slowly")
     folder = Path(__file__).with_name(ocba.__version__)
@@ -123,11 +195,13 @@ def main(html):
         "selectors": record_selectors(folder),
         "results": record_results(folder),
         "tables": record_tables(folder),
+        "lab": record_lab(html),
     }
     for name, record in records.items():
         (folder / f"{name}.json").write_text(json.dumps(record, indent=1) + "\n")
     (folder / "verdicts.json").write_bytes((html / "verdicts.json").read_bytes())
     (folder / "your-policy.ipynb").write_text(Sources.find().notebook("your-policy").text, "utf-8")
+    drop_copies(folder)
 
 
 if __name__ == "__main__":
