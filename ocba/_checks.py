@@ -15,6 +15,11 @@ from ocba import _memory
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+class CallError(ValueError, TypeError):
+    """Bad input for which Python itself would raise a TypeError, so that either may be caught."""
 
 
 def single(value: Any) -> Any:
@@ -96,7 +101,7 @@ def positive(name: str, values: ArrayLike, length: int) -> Floats:
     return array
 
 
-def require(name: str, array: Floats, good: NDArray[np.bool_], quality: str) -> None:
+def require(name: str, array: Floats, good: Bools, quality: str) -> None:
     """Name the first entry of `array` that is not `good`."""
     if not good.all():
         at = int(np.argmin(good))

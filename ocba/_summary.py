@@ -1,6 +1,7 @@
 """The plain text in which results print."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -37,3 +38,20 @@ def label(item: Any, width: int = 40) -> str:
     text = " ".join(str(item).split())
     half = width // 2
     return text if len(text) <= width else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def labels(items: Mapping[int, Any], width: int = 60) -> dict[int, str]:
+    """A label for each index, such that different items can be told apart.
+
+    Items that are too long lose the parts, between commas, that all of them share. If that is not
+    enough, they are cut and get their index.
+    """
+    texts = {index: label(item, 10_000) for index, item in items.items()}
+    if max(map(len, texts.values())) > width:
+        parts = zip_longest(*(text.split(", ") for text in texts.values()), fillvalue="")
+        if varying := [each for each in parts if len(set(each)) > 1]:
+            rows = (", ".join(filter(None, row)) for row in zip(*varying, strict=True))
+            texts = dict(zip(texts, rows, strict=True))
+    if max(map(len, texts.values())) > width or len(set(texts.values())) < len(texts):
+        return {index: f"[{index}] {label(text, width)}" for index, text in texts.items()}
+    return texts

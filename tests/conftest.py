@@ -1,9 +1,19 @@
 """Fixtures that several test files share."""
 
+import signal
+import threading
+
 import pytest
 from browsing import browser, served, visit  # noqa: F401
 
 from ocba import Problem
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_works():
+    """A shell starts a background job with SIGINT ignored, which child processes would inherit."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -26,5 +26,5 @@ def assert_identical(first, second):
 def refused(pattern):
     """The block raises a ValueError of one line that matches the pattern."""
     with pytest.raises(ValueError, match=pattern) as caught:
-        yield
+        yield caught
     assert "\n" not in str(caught.value)

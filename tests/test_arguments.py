@@ -97,11 +97,19 @@ def test_masked_and_complex_values_are_not_taken_for_real_ones():
 @pytest.mark.parametrize("wrap", [np.array, np.atleast_1d, np.atleast_2d, pd.Series])
 def test_a_one_element_array_is_a_number(wrap):
     options = {"n0": wrap(4), "reserve": wrap(0.5), "minimize": wrap(True), "seed": wrap(2)}
-    result = ocba.select_best(lambda *given: wrap(simulator(*given)), wrap(3), wrap(30), **options)
+    result = ocba.select_best(lambda *given: wrap(simulator(*given)), 3, wrap(30), **options)
     plain = ocba.select_best(simulator, 3, 30, n0=4, reserve=0.5, minimize=True, seed=2)
     np.testing.assert_equal(vars(result), vars(plain))
     run = ocba.simulate(PROBLEM, "ocba", wrap(30), replications=wrap(2), increment=wrap(2))
     assert (run.samples[-1], run.replications, run.increment) == (30, 2, 2)
+
+
+def test_only_a_scalar_is_a_number_of_designs():
+    assert ocba.Selector(np.array(3)).designs == ocba.Selector(np.int8(3)).designs == range(3)
+    servers = pd.Series([2, 4, 6])
+    for one_design in ([6], servers[servers > 5], np.array([6]), np.array([[6]]), pd.Index([6])):
+        with refused("^designs must hold at least two designs, got 1"):
+            ocba.Selector(one_design)
 
 
 @dataclasses.dataclass(frozen=True)

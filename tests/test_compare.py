@@ -9,8 +9,8 @@ from helpers import assert_within_error, refused
 from matplotlib.figure import Figure
 
 import ocba
+from ocba import _progress
 from ocba.engines import compare as module
-from ocba.engines import parallel
 from ocba.engines.estimate import scaled
 
 PROBLEM = ocba.Problem([0, 0.2, 1], [1, 2, 1])
@@ -78,8 +78,8 @@ def test_one_bar_covers_all_the_work(monkeypatch):
         bars.append(real(**options))
         return bars[-1]
 
-    real = parallel.tqdm
-    monkeypatch.setattr(parallel, "tqdm", keep)
+    real = _progress.tqdm
+    monkeypatch.setattr(_progress, "tqdm", keep)
     ocba.compare(PROBLEM, ["equal", "ocba-2"], [20, 300], replications=2000, progress=True)
     assert [bar.n for bar in bars] == [pytest.approx(1)]
 

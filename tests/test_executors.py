@@ -190,7 +190,7 @@ def test_a_process_pool_that_loses_its_worker_fails_the_run():
 
 
 ENDLESS = """
-import signal, threading, time
+import threading, time
 import ocba
 
 def announce():
@@ -199,7 +199,6 @@ def announce():
     time.sleep(0.2)
     print("running", flush=True)
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 before = ocba.simulate(ocba.INSTANCE_1, "ocba-2", 100).to_frame()
 idle = threading.active_count() + 1
 threading.Thread(target=announce).start()

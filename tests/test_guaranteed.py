@@ -1,4 +1,4 @@
-"""The KN procedure."""
+"""The KN procedure, and the frame that it shares with the guarantee for bounded outputs."""
 
 import itertools
 import pickle
@@ -11,6 +11,9 @@ import ocba
 
 SLIPPAGE = [0.0] * 9 + [0.5]
 PROMISE = {"confidence": 0.95, "indifference": 0.5}
+each_promise = pytest.mark.parametrize(
+    "promise", [PROMISE, PROMISE | {"bounds": (-8, 8)}], ids=["KN", "bounded"]
+)
 
 
 def normal(mean, rng):
@@ -65,6 +68,8 @@ def test_the_promise_holds_on_slippage_where_a_budget_of_its_first_round_breaks_
     assert share_right(100, budget=100, **PROMISE) < least
 
 
+@pytest.mark.filterwarnings("ignore:.*(not Gaussian|no output varies)")
+@each_promise
 @pytest.mark.parametrize(
     ("simulator", "common"),
     [
@@ -75,19 +80,23 @@ def test_the_promise_holds_on_slippage_where_a_budget_of_its_first_round_breaks_
         (lambda design, rng: rng.random() < 0.3, False),
     ],
 )
-def test_identical_and_noiseless_designs_end(simulator, common):
-    assert ocba.select_best(simulator, 4, 10**5, common_random_numbers=common, **PROMISE).guaranteed
+def test_identical_and_noiseless_designs_end(promise, simulator, common):
+    found = ocba.select_best(simulator, 4, 10**5, common_random_numbers=common, **promise)
+    assert "has not ended" not in repr(found)
 
 
-def test_an_exact_tie_is_broken_at_random():
-    chosen = {ocba.select_best(lambda *_: 0, 3, seed=seed, **PROMISE).best for seed in range(60)}
+@pytest.mark.filterwarnings("ignore:.*(not Gaussian|no output varies)")
+@each_promise
+def test_an_exact_tie_is_broken_at_random(promise):
+    chosen = {ocba.select_best(lambda *_: 0, 3, seed=seed, **promise).best for seed in range(60)}
     assert chosen == {0, 1, 2}
 
 
-def test_a_budget_is_a_cap_and_a_larger_one_goes_on():
-    whole = ocba.select_best(normal, SLIPPAGE, **PROMISE)
+@each_promise
+def test_a_budget_is_a_cap_and_a_larger_one_goes_on(promise):
+    whole = ocba.select_best(normal, SLIPPAGE, **promise)
     needed = whole.counts.sum()
-    selector = ocba.GuaranteedSelector(SLIPPAGE, **PROMISE)
+    selector = ocba.GuaranteedSelector(SLIPPAGE, **promise)
     for cap in (100, 157, needed - 1):
         cut = selector.run(normal, cap)
         assert not cut.guaranteed
@@ -99,9 +108,10 @@ def test_a_budget_is_a_cap_and_a_larger_one_goes_on():
     assert not ocba.select_best(normal, SLIPPAGE, 1000).guaranteed
 
 
+@each_promise
 @pytest.mark.parametrize("kind", [RuntimeError, KeyboardInterrupt])
 @pytest.mark.parametrize("at", [0, 37, 113])
-def test_a_run_goes_on_after_an_exception_with_no_output_made_twice(kind, at):
+def test_a_run_goes_on_after_an_exception_with_no_output_made_twice(promise, kind, at):
     calls = itertools.count()
 
     def flaky(mean, rng):
@@ -110,9 +120,9 @@ def test_a_run_goes_on_after_an_exception_with_no_output_made_twice(kind, at):
         return normal(mean, rng)
 
     with pytest.raises(kind, match=f"{at} outputs are kept") as caught:
-        ocba.select_best(flaky, SLIPPAGE, **PROMISE)
+        ocba.select_best(flaky, SLIPPAGE, **promise)
     resumed = pickle.loads(pickle.dumps(caught.value.selector)).run(flaky)
-    np.testing.assert_equal(vars(resumed), vars(ocba.select_best(normal, SLIPPAGE, **PROMISE)))
+    np.testing.assert_equal(vars(resumed), vars(ocba.select_best(normal, SLIPPAGE, **promise)))
     assert next(calls) == resumed.counts.sum() + 1
 
 
@@ -140,6 +150,12 @@ def test_the_unit_of_the_outputs_changes_nothing(scale):
         ({"policy": "ocba"}, "^policy cannot go with confidence"),
         ({"reserve": 0}, "^reserve cannot go with confidence"),
         ({"stds": [1] * 10}, "^stds cannot go with confidence"),
+        *(
+            ({"bounds": bad}, "^bounds must be")
+            for bad in (1, (1, 0), (0, 0), (0, 1, 2), (0, np.inf), (0, None), "01")
+        ),
+        ({"bounds": (0, 0.5)}, "^indifference must be below the width of the bounds, 0.5"),
+        ({"bounds": (0, 1), "confidence": None, "indifference": None}, "^bounds are for a guar"),
         ({"designs": 10**7}, "use fewer designs"),
     ],
 )

@@ -85,6 +85,7 @@ def test_ties_that_keep_recurring_starve_no_design_by_default():
     assert told.min() >= 50
 
 
+@pytest.mark.filterwarnings("ignore:no output varies")
 def test_a_tie_is_not_always_won_by_the_first_design():
     winners = {ocba.select_best(lambda *_: 1, 3, 60, seed=seed).best for seed in range(40)}
     assert winners == {0, 1, 2}

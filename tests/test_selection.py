@@ -151,6 +151,7 @@ def test_the_unit_of_the_outputs_changes_nothing(scale):
     assert scaled.approximate_pcs == pytest.approx(plain.approximate_pcs)
 
 
+@pytest.mark.filterwarnings("ignore:no output varies")
 def test_known_stds_steer_the_policy_and_need_one_sample_each():
     result = ocba.select_best(lambda design, rng: design, 2, 100, stds=[4, 1], n0=1, reserve=0)
     np.testing.assert_allclose(result.counts, [80, 20], atol=1)
@@ -347,6 +348,7 @@ def test_the_simulator_gets_the_item_and_the_selection_returns_it(make, options)
         (pd.Series([10, 20], index=["a", "b"]), ["b", "a"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:no output varies")
 def test_a_series_of_stds_is_matched_to_named_designs(designs, labels):
     stds = pd.Series([1.0, 4.0], index=labels)
     assert ocba.select_best(lambda *_: 0, designs, 10, stds=stds).stds.tolist() == [4, 1]

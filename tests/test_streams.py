@@ -18,7 +18,8 @@ import ocba
 
 MEANS = [0.0, 0.3, 0.5, 1.0]
 MODES = [{"budget": 150}, {"confidence": 0.9, "indifference": 0.1}]
-each_mode = pytest.mark.parametrize("mode", MODES, ids=["budget", "guarantee"])
+MODES += [MODES[1] | {"bounds": (-60, 60), "indifference": 4}]
+each_mode = pytest.mark.parametrize("mode", MODES, ids=["budget", "KN", "bounded"])
 
 
 def normal(mean, rng):
@@ -182,13 +183,11 @@ def test_ctrl_c_does_not_wait_and_keeps_what_finishes_later(mode):
         finished.append(mean)
         return normal(mean, rng)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with ThreadPoolExecutor(2) as pool, pytest.raises(KeyboardInterrupt) as caught:
         try:
             ocba.select_best(interrupted, MEANS, executor=pool, **mode)
         finally:
             released.set()
-            signal.signal(signal.SIGINT, previous)
     selector = caught.value.selector
     assert selector.result().counts.sum() == len(finished)
     assert_same(selector.run(interrupted, mode.get("budget")), on_threads(1, **mode))

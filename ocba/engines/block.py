@@ -56,7 +56,9 @@ class Setup:
         if policy.budgeted:
             if n0 != N0 or reserve:
                 name = "reserve" if reserve else "n0"
-                raise ValueError(f"{policy.name} plans its own rounds, and takes no {name}")
+                raise ValueError(
+                    f"{policy.name} plans its own rounds, and takes no {name}; leave it out"
+                )
             n0, estimated = 1, False  # it needs one sample of each design, and no variance
         if n0 < 2 and estimated:
             raise ValueError("n0 must be at least 2 to estimate a variance")

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from ocba import _checks
 from ocba._arguments import Seed, seed_sequence, substream
+from ocba._progress import Portion, progress_bar
 from ocba.engines.block import N0, Setup
 from ocba.engines.league import Curve, League, believed, joined
-from ocba.engines.parallel import Portion, as_executor, progress_bar
 from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
 from ocba.engines.rare.events import checked_precision
 from ocba.engines.run import Run
 from ocba.engines.simulate import simulate
+from ocba.engines.workers import as_executor
 from ocba.policies import Policy, as_policy
 from ocba.problem import Problem
 

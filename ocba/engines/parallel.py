@@ -2,21 +2,18 @@
 
 import os
 import pickle
-import sys
 import time
-from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, nullcontext
-from dataclasses import dataclass
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from tqdm import tqdm
 
 from ocba._arguments import substream
+from ocba.engines.workers import workers_of
 from ocba.lanes.normals import new_rng
 
 _TURN = {"thread": 0.1, "process": 1.0}  # seconds that a worker runs a block before it reports
@@ -37,38 +34,6 @@ class Job(Protocol):
 
 
 Start = Callable[[], Job]
-
-
-def as_executor(executor: Any) -> Executor | None:
-    """Check the argument. A Dask client stands for its executor."""
-    if executor is None:
-        return None
-    if isinstance(executor, type) or not hasattr(executor, "submit"):
-        raise ValueError(
-            f"executor must be a concurrent.futures.Executor or a Dask Client, got {executor!r}"
-        )
-    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
-
-
-class Portion(NamedTuple):
-    """A share of a larger job's bar. Pass it as `progress`."""
-
-    bar: Any
-    share: float
-
-    def update(self, done: float) -> None:
-        self.bar.update(done * self.share)
-
-
-def progress_bar(label: str, show: bool | Portion | None) -> Any:
-    """A bar from 0 to 1 that appears after two seconds. By default only people see it."""
-    if isinstance(show, Portion):
-        return nullcontext(show)
-    if show is None:
-        watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-        show = watched and not os.environ.get("TQDM_DISABLE")
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    return tqdm(total=1.0001, desc=label, delay=2, leave=False, disable=not show, bar_format=layout)
 
 
 def in_flight(executor: Executor | None, block_bytes: float) -> int:
@@ -92,13 +57,6 @@ def _start(job: Callable[..., Job], lanes: int, seed: np.random.SeedSequence) ->
     return job(lanes, new_rng(seed))
 
 
-@dataclass
-class _Block:
-    future: Future[tuple[float, Any]]
-    done: float = 0.0
-    result: Any = None
-
-
 def run_blocks(
     starts: Iterable[Start],
     executor: Executor | None,
@@ -114,29 +72,27 @@ def run_blocks(
     with ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(cores()))
         place = "thread" if isinstance(pool, ThreadPoolExecutor) else "process"
-        turn = partial(_take_turn, place)
-        waiting, blocks = iter(starts), deque[_Block]()
-        try:
-            while True:
-                for start in islice(waiting, window - len(blocks)):
-                    blocks.append(_Block(pool.submit(turn, start)))
-                if not blocks:
-                    return
-                running = {block.future: block for block in blocks if block.done < 1}
-                # On Windows, Ctrl-C cannot end a wait that has no timeout.
-                for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                    block, (done, outcome) = running[future], future.result()
-                    report(done - block.done)
-                    block.done = done
-                    if done < 1:
-                        block.future = pool.submit(turn, outcome)
-                    else:
-                        block.result = outcome
-                while blocks and blocks[0].done == 1:
-                    collect(blocks.popleft().result)
-        finally:
-            for block in blocks:
-                block.future.cancel()
+        workers, waiting = workers_of(pool), enumerate(starts)
+        stack.callback(workers.stop, waits=False)
+        shares: dict[int, float] = {}  # how much is done of each block under way, in their order
+        results: dict[int, Any] = {}
+        while True:
+            for position, start in islice(waiting, window - len(shares)):
+                shares[position] = 0.0
+                workers.add(position, partial(_take_turn, place, start))
+            if not shares:
+                return
+            position = workers.next_finished()
+            done, outcome = workers.futures.pop(position).result()
+            report(done - shares[position])
+            shares[position] = done
+            if done < 1:
+                workers.add(position, partial(_take_turn, place, outcome))
+            else:
+                results[position] = outcome
+            while (first := next(iter(shares), -1)) in results:
+                del shares[first]
+                collect(results.pop(first))
 
 
 def _take_turn(place: str, start: Start) -> tuple[float, Any]:

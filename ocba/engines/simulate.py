@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from ocba import _checks, _memory
 from ocba._arguments import Seed, seed_sequence
 from ocba._checks import Floats
+from ocba._progress import progress_bar
 from ocba.engines.block import LANES, Block, Setup
 from ocba.engines.estimate import Estimate, Moments, proportion, scaled
-from ocba.engines.parallel import as_executor, blocks_of, in_flight, progress_bar, run_blocks
+from ocba.engines.parallel import blocks_of, in_flight, run_blocks
 from ocba.engines.rounds import Tournaments
 from ocba.engines.run import Run
+from ocba.engines.workers import as_executor
 from ocba.engines.world import Trace
 from ocba.lanes.vectors import WIDTH
 from ocba.policies import Policy
@@ -48,8 +50,8 @@ def simulate(
     Args:
         problem: The designs. If several tie for best, selecting any of them is correct.
         policy: A name from `ocba.POLICIES` or `ocba.BUDGETED_POLICIES`, or the result of
-            `ocba.policy`. A budgeted policy makes a run of its own for each checkpoint, and takes
-            no `n0`, `increment` or `reserve`.
+            `ocba.policy`. A budgeted policy makes a run of its own for each checkpoint. It does not
+            use `n0`, `increment` or `reserve`, and refuses any value but their defaults.
         budget: Samples in each replication, the initial ones included.
         replications: The number of independent paths.
         n0: Initial samples of each design.

@@ -56,10 +56,9 @@ def plot_selection(frame: pd.DataFrame, ax: Axes | None) -> Axes:
             look = {"fmt": "D", "color": _SELECTED, "label": "selected"}
         ax.errorbar(rows["mean"], rows.index, xerr=Z95 * rows["stderr"], **look)
     if len(frame) <= _MOST_NAMED:
-        rows = zip(frame["design"], frame["count"], strict=True)
-        ax.set_yticks(
-            frame.index, [f"{plain(_summary.label(item, 30))} ({n:,})" for item, n in rows]
-        )
+        labels = _summary.labels(dict(enumerate(frame["design"])), 40).values()
+        rows = zip(labels, frame["count"], strict=True)
+        ax.set_yticks(frame.index, [f"{plain(label)} ({n:,})" for label, n in rows])
     ax.set(xlabel="sample mean, with a rough 95% interval", ylim=(len(frame) - 0.5, -0.5))
     ax.set_ylabel("design (outputs)" if len(frame) <= _MOST_NAMED else "design")
     ax.legend()

@@ -100,10 +100,25 @@ _BUILT_IN[ROUNDED_DOWN.name] = ROUNDED_DOWN
 
 def as_policy(policy: "str | Policy") -> Policy:
     """Look up a policy by name, or pass one through."""
+    return _look_up(policy, POLICIES + BUDGETED_POLICIES)
+
+
+def as_anytime_policy(policy: "str | Policy") -> Policy:
+    """The same, for a caller that cannot play a budgeted policy's rounds."""
+    found = _look_up(policy, POLICIES)
+    if found.budgeted:
+        raise ValueError(
+            f"{found.name} plans for a fixed budget, and runs only in simulate, "
+            "rare_events and compare; choose from ocba.POLICIES"
+        )
+    return found
+
+
+def _look_up(policy: "str | Policy", offered: tuple[str, ...]) -> Policy:
     if isinstance(policy, Policy):
         return policy
     if callable(policy):
         raise ValueError("policy is a plain function; decorate it with @ocba.policy('its-name')")
     if not (isinstance(policy, str) and policy in _BUILT_IN):
-        _checks.one_of("policy", policy, POLICIES + BUDGETED_POLICIES)
+        _checks.one_of("policy", policy, offered)
     return _BUILT_IN[policy]

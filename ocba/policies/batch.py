@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ocba._checks import Ints
 from ocba.lanes.compiling import inlined, kernel
 from ocba.lanes.owed import take_largest
 from ocba.lanes.state import State
@@ -16,11 +17,11 @@ from ocba.policies.ocba1 import beta_of, estimate_beta
 
 
 @kernel
-def plan(s: State, size: float) -> None:
-    """Set `owed` to whole numbers that sum to `size` in each lane."""
+def choose(s: State, rng: np.random.Generator) -> None:
+    """Set `owed` to whole numbers that sum to the size of the batch, which is in `spare`."""
     estimate_beta(s)
     for r in s.spans:
-        left = _owe_whole_parts(s, r, size, 0.0)
+        left = _owe_whole_parts(s, r, s.spare[0], 0.0)
         remainders = s.beta
         while np.any(left > 0.0):
             chosen = np.where(left > 0.0, take_largest(s, remainders, r), -1.0)
@@ -29,10 +30,19 @@ def plan(s: State, size: float) -> None:
             left -= 1.0
 
 
+def split(s: State, size: int) -> Ints:
+    """What `choose` would owe in the first lane. By sorting, it stays quick with many designs."""
+    _find_whole_parts(s, float(size))
+    owed, remainders = s.owed[:, 0].astype(np.int64), s.beta[:, 0]
+    owed[np.argsort(-remainders, kind="stable")[: size - owed.sum()]] += 1
+    return owed
+
+
 @kernel
-def choose(s: State, rng: np.random.Generator) -> None:
-    """The size of the batch is handed over in `spare`."""
-    plan(s, s.spare[0])
+def _find_whole_parts(s: State, size: float) -> None:
+    estimate_beta(s)
+    for r in s.spans:
+        _owe_whole_parts(s, r, size, 0.0)
 
 
 @kernel

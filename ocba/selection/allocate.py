@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import aligned
 from ocba._checks import Ints
-from ocba.policies.batch import plan
+from ocba.policies.batch import split
 from ocba.selection.bridge import blank_state, load, require_room
 
 
@@ -42,5 +42,4 @@ def allocate(
     state = blank_state(k, 0)
     table = np.column_stack([counts, (scores - scores.max()) / unit, (stds / unit) ** 2])
     load(state, table, True, False)
-    plan(state, float(extra))
-    return state.owed[:, 0].astype(np.int64)
+    return split(state, extra)

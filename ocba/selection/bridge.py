@@ -6,6 +6,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from ocba import _memory
 from ocba._checks import Floats
@@ -35,28 +36,38 @@ def blank_state(k: int, initial: int) -> State:
     return new_state(np.zeros((k, 1)), 1, np.ones((k, 1)), initial)
 
 
+@register_jitable
+def typical_variance(average: float, range_of_means: float) -> float:
+    """The designs' average variance, or a stand-in for it if no output has varied."""
+    return average or range_of_means**2 or 1.0
+
+
+@register_jitable(error_model="numpy")
+def trusted_variance(variance: Any, typical: float) -> Any:
+    """Outputs that are constant so far get the typical variance: other values may only be rare."""
+    return variance + typical * (variance / typical < 1e-24)
+
+
 @kernel
 def load(s: State, table: Floats, standardise: bool, greedy: bool) -> None:
     """Fill the state from a row for each design that starts with count, mean and variance.
 
-    A design whose outputs are constant so far borrows the average variance, since its other
-    values may only be rare. One that ties with the leader trails it by an average standard
-    error. Either would otherwise get no samples, or take them all.
+    A design that ties with the leader trails it by an average standard error, and one that is
+    constant so far borrows a variance. Either would otherwise get no samples, or take them all.
     """
     total, top, bottom, average = 0.0, -np.inf, np.inf, 0.0
     for i in range(s.k):
         total += table[i, 0]
         top, bottom = max(top, table[i, 1]), min(bottom, table[i, 1])
         average += table[i, 2] / s.k
-    average = average or (top - bottom) ** 2 or 1.0
+    average = typical_variance(average, top - bottom)
     centre, unit = (top, np.sqrt(average)) if standardise else (0.0, 1.0)
     tie = 0.0
     for i in range(s.k):
-        count, mean, variance = table[i, 0], table[i, 1] - centre, table[i, 2]
+        count, mean = table[i, 0], table[i, 1] - centre
+        variance = trusted_variance(table[i, 2], average)
         if table[i, 1] == top:
             mean, tie = mean - tie, np.sqrt(average / max(total / s.k, 1.0))
-        if variance / average < 1e-24:
-            variance = average
         if standardise:
             mean = max(mean, -_LARGEST_GAP * unit)
         s.n[i, 0], s.mean[i, 0] = count, mean / unit

@@ -13,13 +13,14 @@ _MOST_ITEMS = 1_000_000
 
 
 def as_designs(designs: Any) -> Designs:
-    """A number k stands for range(k)."""
+    """A number k stands for range(k). An array or a Series that holds one number does not."""
     if hasattr(designs, "columns"):
         raise ValueError("designs is a table; pass its rows, as designs.to_dict('records') does")
     if isinstance(designs, Mapping | Set):
         kind = type(designs).__name__
         raise ValueError(f"designs must be a number or a sequence, not a {kind}; make a list of it")
-    designs = _checks.single(designs)
+    if getattr(designs, "ndim", None) == 0:
+        designs = _checks.single(designs)
     if isinstance(designs, str | bytes) or not isinstance(designs, Iterable):
         return range(_checks.whole("designs", designs, 2, most=1e12))
     items = tuple(islice(designs, _MOST_ITEMS + 1))

@@ -1,53 +1,85 @@
-"""The fully sequential procedure of Kim and Nelson (2001), known as KN.
-
-After n0 outputs of each design, let S²_ij be the sample variance of the paired differences, and
-h² = (n0 − 1) ((2α / (k − 1))^(−2 / (n0 − 1)) − 1). With r outputs of each survivor, drop i if its
-sum trails that of some survivor j by more than max(0, h² S²_ij / (2δ) − δ r / 2).
-"""
+"""Selection with a guarantee: sample the survivors in rounds, until a rule leaves only one."""
 
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ocba import _checks, _memory
 from ocba._arguments import Seed, seed_sequence, substream
-from ocba._checks import Floats, Ints
-from ocba.engines.parallel import as_executor
-from ocba.selection import storage
+from ocba._checks import Bools, Floats, Ints
+from ocba._progress import progress_bar
+from ocba.engines.workers import as_executor
+from ocba.selection import doubts, storage
+from ocba.selection.betting import Betting
+from ocba.selection.comparisons import Statistics
 from ocba.selection.designs import Designs, as_designs
-from ocba.selection.outputs import Simulator, attach, require_simulator, with_output
+from ocba.selection.failures import attach
+from ocba.selection.kn import KN
+from ocba.selection.outputs import Simulator, as_bounds, require_simulator, with_output
 from ocba.selection.result import Selection, summarise
 from ocba.selection.supply import Key, Supply
 
-N0 = 10  # a smaller one inflates h²
-_SAFE = 5  # stds of a paired difference: one round all but never closes so wide a margin
+N0 = 10  # a smaller one inflates KN's h²
+
+
+class Rule(Protocol):
+    """When to drop a design, and the evidence so far. No method changes it.
+
+    Its arrays go by the survivors, each of which has had `count` outputs.
+    """
+
+    def after(self, survivors: Ints, scores: Floats) -> "Rule":
+        """The rule with more evidence: a row of scores for each round."""
+
+    def screen(self, count: float, means: Floats, ranks: Ints) -> tuple[Bools, bool]:
+        """Which survivors stay, and whether that is the end. Random `ranks` break ties."""
+
+    def among(self, stays: Bools) -> "Rule":
+        """The rule for the survivors that stay."""
+
+    def safe(self, count: float, means: Floats, rounds_left: float) -> Bools:
+        """Which will outlast the coming round, and so may start on the one after it."""
+
+    def done(self, count: float) -> float:
+        """Roughly, the share of the work that is done."""
+
+    def doubts(self, counts: Floats, varies: Bools, designs: Designs) -> list[str]:
+        """How the outputs of all the designs contradict what the rule assumes."""
+
+    def stored(self) -> dict[str, Any]:
+        """The evidence as plain values."""
+
+    def restored(self, stored: dict[str, Any], survivors: Ints) -> "Rule":
+        """The rule with that evidence."""
 
 
 class Stage(NamedTuple):
     """All that a round changes. It is replaced in one step, so Ctrl-C cannot leave half of it."""
 
     moments: Floats  # for each design: its count, mean score and variance
-    first: Floats  # (design, n0) scores; empty before the first round
+    rule: Rule
     survivors: Ints
     ended: bool
 
 
 class GuaranteedSelector:
-    """A selection by the KN procedure, which samples until it can promise its answer.
+    """A selection that samples until it can promise its answer.
 
     If the best design leads by `indifference` or more, it is selected with probability at least
-    `confidence`. That needs Gaussian outputs, independent from one run of a design to the next.
-    The variances may be unknown and unequal, and common random numbers are allowed.
+    `confidence`. A design's runs must be independent and alike. The variances may be unknown and
+    unequal, and common random numbers are allowed.
 
     Args:
         designs: The number of designs, or a sequence of them.
         confidence: The probability that is promised, above 1/k and below 1.
         indifference: The smallest lead that matters, δ, in the units of the outputs.
-        n0: Outputs of each design in the first round, from which the variances are estimated.
+        bounds: The lowest and the highest output that can occur. With them, the promise holds for
+            outputs of any distribution. Without them it is the KN procedure's, for Gaussian ones.
+        n0: Outputs of each design before any is dropped. KN estimates the variances from them.
 
     The other arguments are those of `Selector`.
     """
@@ -58,6 +90,7 @@ class GuaranteedSelector:
         *,
         confidence: float,
         indifference: float,
+        bounds: tuple[float, float] | None = None,
         minimize: bool = False,
         n0: int = N0,
         common_random_numbers: bool = False,
@@ -71,12 +104,26 @@ class GuaranteedSelector:
                 f"confidence must be above 1/k = {1 / k:.3g} and below 1, got {confidence!r}"
             )
         self._indifference = _checks.above_zero("indifference", indifference)
+        self._bounds = None if bounds is None else as_bounds(bounds)
         self._sign = -1.0 if _checks.flag("minimize", minimize) else 1.0
-        self._n0 = _checks.whole("n0", n0, 2, most=1e12)
-        _memory.require({"use fewer designs": 40.0 * k * k, "lower n0": 300.0 * k * self._n0})
+        self._n0 = _checks.whole("n0", n0, 2 if bounds is None else 1, most=1e12)
+        pair_bytes = 40.0 if bounds is None else 100.0
+        _memory.require({"use fewer designs": pair_bytes * k * k, "lower n0": 600.0 * k * self._n0})
         common = _checks.flag("common_random_numbers", common_random_numbers)
+        self._stage = Stage(np.zeros((k, 3)), self._new_rule(), np.arange(k), False)
         self._supply = Supply(seed_sequence(seed), common)
-        self._stage = Stage(np.zeros((k, 3)), np.empty((k, 0)), np.arange(k), False)
+
+    def _new_rule(self) -> Rule:
+        k, alpha = len(self._designs), 1 - self._confidence
+        if self._bounds is None:
+            return KN.start(k, alpha, self._indifference, self._n0)
+        width = self._bounds[1] - self._bounds[0]
+        if self._indifference >= width:
+            raise ValueError(
+                f"indifference must be below the width of the bounds, {width:g}, "
+                f"got {self._indifference:g}"
+            )
+        return Betting.start(k, alpha, self._indifference, width)
 
     @property
     def designs(self) -> Designs:
@@ -84,7 +131,12 @@ class GuaranteedSelector:
         return self._designs
 
     def run(
-        self, simulator: Simulator, budget: int | None = None, *, executor: Executor | None = None
+        self,
+        simulator: Simulator,
+        budget: int | None = None,
+        *,
+        executor: Executor | None = None,
+        progress: bool | None = None,
     ) -> Selection:
         """Play rounds to the end, or until the next would pass `budget` outputs in all.
 
@@ -92,7 +144,7 @@ class GuaranteedSelector:
         same with any `executor` or none.
 
         So that workers need not wait for a round to end, designs that are far from being dropped
-        start on the next. Rarely, one is dropped all the same, and that output is not counted.
+        start on the next. Rarely, KN drops one all the same, and that output is not counted.
         The calls never pass `budget`.
         """
         require_simulator(simulator)
@@ -102,52 +154,91 @@ class GuaranteedSelector:
             raise ValueError(f"budget must be at least k·n0 = {first_round}, got {cap}")
         executor = as_executor(executor)
         try:
-            with self._supply.running(simulator, self._designs, executor):
-                if not self._stage.first.size:
-                    self._play(range(self._n0))
-                reach = self._reach(self._stage.first)
-                while not self._screen(reach):
-                    counts, survivors = self._stage.moments[:, 0], self._stage.survivors
-                    if counts.sum() + survivors.size > cap:
-                        break
-                    ahead = [] if executor is None else self._safe(reach, cap)
-                    self._play([int(counts.max())], ahead)
+            with (
+                self._supply.running(simulator, self._designs, executor, self._bounds),
+                progress_bar("selecting", progress) as bar,
+            ):
+                self._play_rounds(cap, executor is not None, bar)
+            found = self.result()
+            doubts.warn(found._doubts)
         except BaseException as error:
-            attach(self, error, self._moments()[:, 0].sum())
+            attach(self, error, self._moments()[:, 0].sum(), has_streams=True)
             raise
-        return self.result()
+        return found
 
     def result(self) -> Selection:
         """The selection so far: the survivor with the best mean."""
-        order = np.random.default_rng(substream(self._supply.root, 0)).permutation(
-            self._stage.survivors
+        stage, supply = self._stage, self._supply
+        seen = Statistics.of(self._moments(), None)
+        varies = seen.variances > 0
+        faults = supply.witness.dependence(bool(varies.any() or seen.counts.max() < 2))
+        faults += stage.rule.doubts(seen.counts, varies, self._designs)
+        order = np.random.default_rng(substream(supply.root, 0)).permutation(stage.survivors)
+        replayed = bool(faults) and not varies.any()
+        found = summarise(seen, supply.pairs, order, self._sign, self._designs, replayed)
+        return replace(
+            found,
+            guaranteed=stage.ended and not faults,
+            confidence=self._confidence,
+            indifference=self._indifference,
+            bounds=self._bounds,
+            _ended=stage.ended,
+            _doubts=(*faults, *supply.witness.lack_of_pairing(supply.common)),
         )
-        found = summarise(self._moments(), order, self._sign, self._designs)
-        promise: dict[str, Any] = {
-            "confidence": self._confidence,
-            "indifference": self._indifference,
-        }
-        return replace(found, guaranteed=self._stage.ended, **promise)
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.dump_guaranteed(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(storage.load_guaranteed(state))
-        self._stage = Stage(*self._stage)
+        attributes, (moments, evidence, survivors, ended) = storage.load_guaranteed(state)
+        vars(self).update(attributes)
+        rule = self._new_rule().restored(evidence, survivors)
+        self._stage = Stage(moments, rule, survivors, ended)
 
-    def _play(self, numbers: Iterable[int], ahead: Iterable[Key] = ()) -> None:
+    def _play_rounds(self, cap: float, works_ahead: bool, bar: Any) -> None:
+        if not self._stage.moments[:, 0].any():
+            self._play(range(self._n0), [], bar)
+        ties = np.random.default_rng(substream(self._supply.root, 1))
+        ranks, shown = ties.permutation(len(self._designs)), 0.0
+        while not self._screen(ranks):
+            moments, rule, survivors, _ = self._stage
+            spent, count = moments[:, 0].sum(), int(moments[survivors[0], 0])
+            rounds_left = (cap - spent) / survivors.size
+            if rounds_left < 1:
+                return
+            done = max(shown, rule.done(count), spent / cap)
+            bar.update(done - shown)
+            shown, ahead = done, []
+            if works_ahead:
+                safe = survivors[rule.safe(count, moments[survivors, 1], rounds_left)].tolist()
+                ahead = [Key(design, count + 1) for design in safe] if len(safe) > 1 else []
+            self._play([count], ahead, bar)
+
+    def _play(self, numbers: Iterable[int], ahead: list[Key], bar: Any) -> None:
         """Take these outputs of every survivor, and start on those `ahead`."""
         stage = self._stage
         keys = [Key(design, number) for number in numbers for design in stage.survivors.tolist()]
         for key in (*keys, *ahead):
             self._supply.order(key)
-        outputs = {key: self._supply.get(key) for key in keys}
-        scores = self._sign * np.array(list(outputs.values()))
-        first = stage.first if stage.first.size else scores.reshape(self._n0, -1).T
-        self._stage = stage._replace(moments=self._moments_with(outputs), first=first)
+        outputs = {}
         for key in keys:
-            del self._supply.held[key]
+            outputs[key] = self._supply.get(key)
+            bar.update(0)
+        scores = self._sign * np.array(list(outputs.values())).reshape(-1, stage.survivors.size)
+        rule = stage.rule.after(stage.survivors, scores)
+        self._stage = stage._replace(moments=self._moments_with(outputs), rule=rule)
+        for key in keys:
+            self._supply.release(key, self._sign)
+
+    def _screen(self, ranks: Ints) -> bool:
+        """Drop the designs that the rule says to, and return whether that is the end."""
+        moments, rule, survivors, _ = self._stage
+        counts, means, _ = moments[survivors].T
+        stays, ended = rule.screen(counts[0], means, ranks[survivors])
+        self._stage = Stage(
+            moments, rule if stays.all() else rule.among(stays), survivors[stays], bool(ended)
+        )
+        return ended
 
     def _moments(self) -> Floats:
         """Those of the rounds that are over, with the finished outputs that later ones will use."""
@@ -166,48 +257,3 @@ class GuaranteedSelector:
             count, mean, variance = moments[design].tolist()
             moments[design] = with_output(count, mean, variance, self._sign * output)
         return moments
-
-    @property
-    def _h_squared(self) -> float:
-        k, freedom, alpha = len(self._designs), self._n0 - 1, 1 - self._confidence
-        return freedom * ((2 * alpha / (k - 1)) ** (-2 / freedom) - 1)
-
-    def _reach(self, first: Floats) -> Floats:
-        """For each pair, h² S² / δ²: the round in which its slack comes to 0."""
-        from scipy.spatial.distance import pdist, squareform
-
-        centred = (first - first.mean(axis=1, keepdims=True)) / self._indifference
-        return self._h_squared * squareform(pdist(centred, "sqeuclidean")) / (self._n0 - 1)
-
-    def _slack(self, reach: Floats, count: float) -> Floats:
-        """How far a mean of `count` outputs may trail another."""
-        return self._indifference * np.maximum(reach - count, 0) / (2 * count)
-
-    def _screen(self, reach: Floats) -> bool:
-        """Drop the designs that trail too far, and return whether that is the end.
-
-        Survivors with no slack between them have equal means, and any one of them will do.
-        """
-        survivors = self._stage.survivors
-        counts, means, _ = self._stage.moments[survivors].T
-        slack = self._slack(reach[survivors[:, None], survivors], counts[0])
-        stays = (means - means[:, None] <= slack).all(axis=1)
-        ended = not slack[stays][:, stays].any()
-        self._stage = self._stage._replace(survivors=survivors[stays], ended=ended)
-        return ended
-
-    def _safe(self, reach: Floats, cap: float) -> list[Key]:
-        """The outputs of the round after the coming one that are all but sure to be used.
-
-        There are none while `cap` could cut the procedure short, since a spare call might pass it.
-        """
-        moments, survivors = self._stage.moments, self._stage.survivors
-        reach = reach[survivors[:, None], survivors]
-        count, means = moments[:, 0].max() + 1, moments[survivors, 1]
-        if moments[:, 0].sum() + survivors.size * (reach.max() - count + 2) > cap:
-            return []
-        margin = count * (self._slack(reach, count) - (means - means[:, None]))
-        stds = self._indifference * np.sqrt(reach / self._h_squared)
-        np.fill_diagonal(margin, np.inf)
-        safe = survivors[(margin > _SAFE * stds).all(axis=1)].tolist()
-        return [Key(design, int(count)) for design in safe] if len(safe) > 1 else []

@@ -1,7 +1,9 @@
-"""A simulator's outputs: their check, their running moments, and their keeping after an error."""
+"""A simulator and its outputs: their checks, and their running moments."""
 
+import dataclasses
+import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any
 
 import numpy as np
@@ -9,26 +11,61 @@ import numpy as np
 from ocba import _checks, _summary
 
 Simulator = Callable[[Any, np.random.Generator], float]
+Bounds = tuple[float, float]
+
+_LARGEST = 1e150  # the square of an output must not overflow
+_NOT_AWAITED = (
+    "nothing here awaits an async simulator; drive the loop yourself, with the ask and tell of "
+    "an ocba.Selector, or wrap each call in asyncio.run"
+)
 
 
 def require_simulator(simulator: Any) -> None:
     if not callable(simulator):
         raise ValueError("simulator must be a function of (design, rng)")
+    if inspect.iscoroutinefunction(simulator):
+        raise ValueError(_NOT_AWAITED)
+    try:
+        signature = inspect.signature(simulator, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled code may have none
+        return
+    try:
+        signature.bind("design", "rng")
+    except TypeError:
+        raise _checks.CallError(
+            f"simulator must take (design, rng), but takes ({', '.join(signature.parameters)}); "
+            "wrap it, as in lambda design, rng: model(design, seed=int(rng.integers(2**32)))"
+        ) from None
 
 
-def as_output(design: int, item: Any, value: Any) -> float:
+def as_bounds(bounds: Any) -> Bounds:
+    """Check the argument."""
+    values = _checks.vector("bounds", bounds).tolist()
+    if len(values) != 2 or not -_LARGEST < values[0] < values[1] < _LARGEST:
+        raise ValueError(f"bounds must be (low, high), with low below high, got {bounds!r:.60}")
+    return values[0], values[1]
+
+
+def as_output(design: int, item: Any, value: Any, bounds: Bounds | None = None) -> float:
     """Any finite real number, alone or as the one element of an array or a list."""
     try:
         output = value if type(value) is float else _as_float(value)
     except (TypeError, ValueError, OverflowError):
         output = math.nan
-    if not abs(output) < 1e150:
-        is_number = type(item) is int and item == design
-        name = design if is_number else f"{_summary.label(item)} (index {design})"
+    if not abs(output) < _LARGEST:
+        raise ValueError(f"design {name_of(design, item)} gave {_fault(value)}")
+    if bounds and not bounds[0] <= output <= bounds[1]:
         raise ValueError(
-            f"design {name} gave {value!r:.40}; an output must be a finite number below 1e150"
+            f"design {name_of(design, item)} gave {output!r}, which is outside bounds={bounds}; "
+            "start again with bounds that hold every output, or clip the outputs and go on"
         )
     return output
+
+
+def name_of(design: int, item: Any) -> str:
+    """What a message calls a design."""
+    is_number = type(item) is int and item == design
+    return str(design) if is_number else f"{_summary.label(item, 100)} (index {design})"
 
 
 def _as_float(value: Any) -> float:
@@ -39,23 +76,38 @@ def _as_float(value: Any) -> float:
     return math.nan if isinstance(value, str | bytes) else float(value)
 
 
+def _fault(value: Any) -> str:
+    """What a value is, and how to make an output of it."""
+    kind = type(value).__name__
+    if inspect.isawaitable(value):
+        if inspect.iscoroutine(value):
+            value.close()
+        return f"a {kind}, and {_NOT_AWAITED}"
+    if inspect.isgenerator(value):
+        return "a generator; run the model to its end inside the simulator, and return one number"
+    if value is None:
+        return "None; the simulator must return one number"
+    if keys := _keys(value):
+        listed = ", ".join(f"{key!r:.30}" for key in keys[:12]) + ", …" * (len(keys) > 12)
+        return f"a {kind} with the keys {listed}; return one number, the measure to compare"
+    has_length = isinstance(value, Sized) and getattr(value, "ndim", 1) > 0
+    if has_length and not isinstance(value, str | bytes):
+        size = getattr(value, "size", len(value))
+        if size != 1:
+            return f"{size} values; return one number, such as one of them or their mean"
+    return f"{_summary.label(repr(value))}; an output must be a finite number below 1e150"
+
+
+def _keys(value: Any) -> list[Any]:
+    """The names in a dictionary, a table, a named tuple or a dataclass."""
+    if dataclasses.is_dataclass(value):
+        return [field.name for field in dataclasses.fields(value)]
+    return list(value.keys() if hasattr(value, "keys") else getattr(value, "_fields", ()))
+
+
 def with_output(count: float, mean: float, variance: float, output: float) -> tuple[float, ...]:
     """The count, mean and sample variance after one more output, by Welford's update."""
     step = output - mean
     if count:
         variance = variance * (count - 1) / count + step * step / (count + 1)
     return count + 1, mean + step / (count + 1), variance
-
-
-def attach(selector: Any, error: BaseException, kept: float) -> None:
-    """Write to the exception's dictionary, which even a frozen class has. Overwrite nothing."""
-    attributes = vars(error)
-    present = getattr(error, "selector", selector)
-    is_free = isinstance(present, type(selector)) or type(present).__module__.startswith("ocba.")
-    name = "selector" if is_free else "ocba_selector"
-    attributes[name] = selector
-    if isinstance(notes := attributes.setdefault("__notes__", []), list):
-        notes.append(
-            f"{kept:.0f} outputs are kept. To go on, call .{name}.run(simulator, budget) on this "
-            "exception, which at a prompt is sys.last_value."
-        )

@@ -1,5 +1,6 @@
 """What a selection found."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,9 @@ import numpy as np
 
 from ocba import _summary
 from ocba._checks import Floats, Ints
+from ocba.selection.comparisons import Pairs, Statistics, gaps_to_best
 from ocba.selection.designs import Designs
+from ocba.selection.outputs import name_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,16 +25,19 @@ class Selection:
 
     Attributes:
         best: The index of the design with the best sample mean, or under a guarantee that of the
-            best survivor. A tie is broken at random.
+            best survivor. A tie is broken at random. With common random numbers, it is the design
+            that beats the others on the streams that they share.
         means: Each design's sample mean; NaN without a sample.
         stds: The given stds, or else the sample stds; NaN without two samples.
         counts: The outputs recorded for each design.
         approximate_pcs: A rough probability that `best` is the best design. It multiplies the
-            Welch probabilities of beating each rival, and so treats the counts as fixed and
-            the sample means as Gaussian and independent. It is no guarantee.
-        guaranteed: Whether the KN procedure ran to its end.
+            probabilities, by Student's t, of beating each rival, and so treats the counts as
+            fixed and the sample means as Gaussian. It is no guarantee.
+        guaranteed: Whether a guarantee was asked for, its procedure ran to the end, and the
+            outputs did not plainly contradict its assumptions.
         confidence: The probability that was asked for, or None.
         indifference: The smallest lead that it covers, or None.
+        bounds: The bounds on the outputs that it assumes, or None.
     """
 
     best: int
@@ -43,6 +49,10 @@ class Selection:
     confidence: float | None = None
     indifference: float | None = None
     _items: Designs = ()
+    bounds: tuple[float, float] | None = None
+    _ended: bool = False
+    _doubts: tuple[str, ...] = ()  # `run` warns of each
+    _paired: tuple[Floats, ...] = ()  # on common streams: each gap to `best`, and its stderr
 
     @property
     def designs(self) -> Designs:
@@ -70,64 +80,92 @@ class Selection:
 
     def __repr__(self) -> str:
         total, k = self.counts.sum(), self.counts.size
+        gaps = np.abs(self.means - self.means[self.best])
+        nearest = np.argsort(self._paired[0] if self._paired else gaps, kind="stable")
+        shown = sorted({self.best, *nearest[:_MOST_PRINTED].tolist()})
+        labels = _summary.labels({i: self.designs[i] for i in shown})
+        header = ("design", "mean", "stderr", "outputs", *["behind by"] * bool(self._paired), "")
         lines = [
             f"Selected design: {_summary.label(self.design, 200)} "
-            f"(index {self.best} of {k:,}, after {total:,} outputs)"
+            f"(index {self.best} of {k:,}, after {total:,} outputs)",
+            self._assurance(),
+            *(f"Warning: {doubt}." for doubt in self._doubts),
+            *self._remarks(),
+            _summary.table(header, ((labels[i], *self._row(i)) for i in shown)),
         ]
-        if self.guaranteed:
-            lines.append(
-                f"Guaranteed for Gaussian outputs: a design that leads by {self.indifference:g} "
-                f"or more is selected with probability at least {self.confidence}."
-            )
-        else:
-            cut = "" if self.confidence is None else "The KN procedure has not ended. "
-            lines.append(f"{cut}Approximate PCS {self.approximate_pcs:.3f}, which is no guarantee.")
-        nearest = np.argsort(np.abs(self.means - self.means[self.best]), kind="stable")
-        shown = sorted({self.best, *nearest[:_MOST_PRINTED].tolist()})
-        lines.append(
-            _summary.table(("design", "mean", "stderr", "outputs", ""), map(self._row, shown))
-        )
         if k > len(shown):
             lines.append(f"… and {k - len(shown):,} more in .to_frame()")
         return "\n".join(lines)
+
+    def _assurance(self) -> str:
+        if self.guaranteed:
+            covered = "Gaussian outputs"
+            if self.bounds:
+                covered = f"outputs from {self.bounds[0]:g} to {self.bounds[1]:g}"
+            return (
+                f"Guaranteed for {covered}: a design that leads by {self.indifference:g} "
+                f"or more is selected with probability at least {self.confidence}."
+            )
+        if self._ended:
+            return "The procedure has ended, but there is no guarantee."
+        cut = "" if self.confidence is None else "The procedure has not ended. "
+        pcs = "above 0.999" if self.approximate_pcs > 0.999 else f"{self.approximate_pcs:.3f}"
+        return f"{cut}Approximate PCS {pcs}, which is no guarantee."
+
+    def _remarks(self) -> Iterator[str]:
+        """What the reader must know to read the table, or was taken on trust."""
+        is_kn = self.guaranteed and not self.bounds
+        constant = np.flatnonzero(self.stds == 0).tolist()
+        if constant and is_kn:
+            yield f"{self._subject(constant)} constant, and taken to be free of noise."
+        elif constant and not self.guaranteed and not self._doubts:
+            yield f"{self._subject(constant)} constant, but not taken to be free of noise."
+        twins = np.flatnonzero((self.means == self.means[self.best]) & (self.stds > 0)).tolist()
+        if is_kn and len(twins) > 1:
+            yield f"{self._subject(twins)} tied, and taken to be equally good."
+        if self._paired and not self.guaranteed:
+            yield "Designs are compared on the streams that they share, and not by their means."
+
+    def _subject(self, indices: list[int]) -> str:
+        names = [name_of(i, self.designs[i]) for i in indices[:3]]
+        if len(indices) == 1:
+            return f"Design {names[0]} was"
+        if len(indices) > 3:
+            names.append(f"{len(indices) - 3:,} more")
+        return f"Designs {', '.join(names[:-1])} and {names[-1]} were"
 
     @property
     def _stderrs(self) -> Floats:
         return self.stds / np.sqrt(np.where(self.counts > 0, self.counts, np.nan))
 
-    def _row(self, i: int) -> tuple[str, ...]:
+    def _row(self, i: int) -> list[str]:
         mean, stderr = self.means[i], self._stderrs[i]
         digits = int(np.log10(abs(mean) / stderr)) + 3 if abs(mean) > stderr > 0 else 3
         digits = 15 if stderr == 0 else min(digits, 15)
-        numbers = f"{mean:.{digits}g}", f"{stderr:.2g}", f"{self.counts[i]:,}"
-        return _summary.label(self.designs[i]), *numbers, "selected" if i == self.best else ""
+        cells = [f"{mean:.{digits}g}", f"{stderr:.2g}", f"{self.counts[i]:,}"]
+        if self._paired:
+            gaps, errors = self._paired
+            cells.append("" if i == self.best else f"{gaps[i]:.3g} ± {errors[i]:.2g}")
+        return [*cells, "selected" if i == self.best else ""]
 
 
 def summarise(
-    moments: Floats, candidates: Ints, sign: float, designs: Designs, known: Floats | None = None
+    seen: Statistics, pairs: Pairs, candidates: Ints, sign: float, designs: Designs, replayed: bool
 ) -> Selection:
-    """From each design's count, mean score and variance. A tie goes to the first candidate."""
-    counts, scores, variances = moments.T
-    if not counts.any():
-        raise ValueError("there is no result before the first tell or output")
-    scores = np.where(counts > 0, scores, np.nan)
-    stds = np.where(counts > 1, np.sqrt(variances), np.nan) if known is None else known
-    best = int(candidates[np.nanargmax(scores[candidates])])
-    pcs = approximate_pcs(best, scores, stds, counts, known is not None)
-    return Selection(best, sign * scores + 0.0, stds, counts.astype(np.int64), pcs, _items=designs)
+    """Select among the candidates. A tie goes to the first.
 
-
-def approximate_pcs(best: int, means: Floats, stds: Floats, counts: Floats, known: bool) -> float:
-    """Π P(best beats rival), by Student's t with Welch's degrees of freedom."""
-    from scipy.special import stdtr
-
-    with np.errstate(all="ignore"):
-        noise = stds**2 / counts
-        both = noise + noise[best]
-        inverse = (noise / both) ** 2 / (counts - 1) + (noise[best] / both) ** 2 / (
-            counts[best] - 1
-        )
-        gaps = means[best] - means
-        beats = stdtr(np.inf if known else 1 / inverse, gaps / np.sqrt(both))
-    beats = np.where(both == 0, np.where(gaps > 0, 1.0, 0.5), beats)
-    return float(np.delete(beats, best).prod())
+    Outputs that may be one run `replayed` count for no more than the two that show no variance.
+    """
+    weighed = seen
+    if replayed:
+        weighed, pairs = seen._replace(counts=np.minimum(seen.counts, 2)), Pairs()
+    gaps = gaps_to_best(candidates, weighed, pairs)
+    return Selection(
+        best=gaps.leader,
+        means=sign * seen.scores + 0.0,
+        stds=np.sqrt(seen.variances),
+        counts=seen.counts.astype(np.int64),
+        approximate_pcs=gaps.approximate_pcs,
+        _items=designs,
+        _paired=(gaps.sizes, np.sqrt(gaps.noise)) if pairs.stored else (),
+    )

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from inspect import signature
 from typing import Any
 
+from ocba import _checks
 from ocba.selection.guaranteed import GuaranteedSelector
 from ocba.selection.outputs import Simulator
 from ocba.selection.result import Selection
@@ -17,7 +19,9 @@ def select_best(
     *,
     confidence: float | None = None,
     indifference: float | None = None,
+    bounds: tuple[float, float] | None = None,
     executor: Executor | None = None,
+    progress: bool | None = None,
     **options: Any,
 ) -> Selection:
     """Find the best design, within a budget or with a guarantee.
@@ -28,14 +32,21 @@ def select_best(
         budget: The calls of the simulator to spend. With a guarantee it is only a cap.
         confidence: With `indifference`, run a `GuaranteedSelector` in place of a `Selector`.
         indifference: The smallest lead that the guarantee covers.
+        bounds: The lowest and the highest output that can occur. With them, the guarantee holds
+            for outputs of any distribution. Without them, it is for Gaussian outputs.
         executor: Where to run the simulator: a `concurrent.futures.Executor` or a Dask `Client`.
+        progress: Show a bar on long runs. The default is to do so in terminals and notebooks.
         options: `minimize`, `n0`, `common_random_numbers` and `seed`. Without a guarantee,
             also `policy`, `reserve` and `stds`.
     """
+    _require_known(options)
+    running: dict[str, Any] = {"executor": executor, "progress": progress}
     if confidence is None and indifference is None:
+        if bounds is not None:
+            raise ValueError("bounds are for a guarantee; give confidence and indifference too")
         if budget is None:
             raise ValueError("give a budget, or confidence and indifference for a guarantee")
-        return Selector(designs, **options).run(simulator, budget, executor=executor)
+        return Selector(designs, **options).run(simulator, budget, **running)
     if confidence is None or indifference is None:
         missing = "confidence" if confidence is None else "indifference"
         raise ValueError(
@@ -43,8 +54,21 @@ def select_best(
         )
     for name in ("policy", "reserve", "stds"):
         if options.pop(name, None) is not None:
-            raise ValueError(f"{name} cannot go with confidence, which runs the KN procedure")
+            raise ValueError(f"{name} cannot go with confidence, which samples by its own rule")
     selector = GuaranteedSelector(
-        designs, confidence=confidence, indifference=indifference, **options
+        designs, confidence=confidence, indifference=indifference, bounds=bounds, **options
     )
-    return selector.run(simulator, budget, executor=executor)
+    return selector.run(simulator, budget, **running)
+
+
+def _require_known(options: dict[str, Any]) -> None:
+    for name in options:
+        try:
+            _checks.one_of("option", name, _OPTIONS)
+        except ValueError as error:
+            raise _checks.CallError(*error.args) from None
+
+
+_OPTIONS = sorted(
+    {*signature(select_best).parameters, *signature(Selector).parameters} - {"options"}
+)

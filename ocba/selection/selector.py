@@ -1,9 +1,10 @@
 """Select the best of a simulator's designs, one output at a time."""
 
-import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -13,13 +14,16 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import Seed, labels_of, seed_sequence
 from ocba._checks import Floats, Ints
-from ocba.engines.parallel import as_executor
-from ocba.lanes.decide import Options
-from ocba.policies import Policy, as_policy
-from ocba.selection import storage
-from ocba.selection.bridge import blank_state, choices, require_room
+from ocba._progress import progress_bar
+from ocba.engines.workers import as_executor
+from ocba.policies import Policy, as_anytime_policy
+from ocba.selection import doubts, storage
+from ocba.selection.bridge import require_room
+from ocba.selection.comparisons import Statistics
 from ocba.selection.designs import Designs, as_designs, known_stds
-from ocba.selection.outputs import Simulator, as_output, attach, require_simulator, with_output
+from ocba.selection.failures import attach
+from ocba.selection.outputs import Simulator, as_output, require_simulator, with_output
+from ocba.selection.planner import Planner
 from ocba.selection.result import Selection, summarise
 from ocba.selection.supply import Key, Supply
 
@@ -40,7 +44,8 @@ class Selector:
         reserve: Keep every design at or above this fraction of an equal share of the samples,
             so that a bad start cannot starve the best one. 0 gives the paper's policies.
         stds: The designs' standard deviations, if known. Otherwise they are estimated.
-        common_random_numbers: In `run`, give the r-th output of every design the same stream.
+        common_random_numbers: In `run`, give the r-th output of every design the same stream,
+            and compare designs on the streams that they share.
         seed: Seeds the policy, and the generator that `run` hands to the simulator. As in SciPy,
             it may be a number, a `SeedSequence`, a `Generator`, or None for a fresh one.
     """
@@ -61,12 +66,7 @@ class Selector:
         self._k = k = len(self._designs)
         require_room(k)
         self._sign = -1.0 if _checks.flag("minimize", minimize) else 1.0
-        self._policy = as_policy(policy)
-        if self._policy.budgeted:
-            raise ValueError(
-                f"{self._policy.name} plans for a fixed budget, and runs only in simulate, "
-                "rare_events and compare; choose from ocba.POLICIES"
-            )
+        self._policy = as_anytime_policy(policy)
         self._stds = None if stds is None else known_stds(stds, self._designs, labels_of(designs))
         self._estimated = stds is None or self._policy.sample_variance
         self._n0 = _checks.whole("n0", n0, 2 if self._estimated else 1, most=1e12)
@@ -82,7 +82,14 @@ class Selector:
         self._table = np.zeros((k, 5))
         if self._stds is not None and not self._estimated:
             self._table[:, 2] = self._stds**2
-        self._engine: tuple[Any, ...] | None = None
+        self._varies = False  # whether two outputs of one design have differed
+        self._last, self._repeats = np.nan, 0  # how many outputs have equalled the one before
+        self._plan = deque[int]()  # the designs that are to be asked for next
+        self._planner = self._new_planner()
+
+    def _new_planner(self) -> Planner:
+        known = not self._estimated
+        return Planner(self._table, self._policy, self._n0, self._reserve, known, self._policy_rng)
 
     @property
     def designs(self) -> Designs:
@@ -98,7 +105,7 @@ class Selector:
         """The design to simulate next. Until its output is told, the ask counts as a sample."""
         design = self._choose()
         self._table[design, 0] += 1
-        return design
+        return self._plan.popleft()
 
     def tell(self, design: int, value: float) -> None:
         """Record an output, asked for or not. A value that is not a finite number is refused."""
@@ -111,10 +118,16 @@ class Selector:
         if row[0] == row[3]:
             raise ValueError(f"design {design} has no outstanding ask")
         row[0] -= 1
-        self._engine = None
+        self._plan.clear()
+        self._planner.restart()
 
     def run(
-        self, simulator: Simulator, budget: int, *, executor: Executor | None = None
+        self,
+        simulator: Simulator,
+        budget: int,
+        *,
+        executor: Executor | None = None,
+        progress: bool | None = None,
     ) -> Selection:
         """Call `simulator(design, rng)` until `budget` outputs are recorded in all.
 
@@ -131,45 +144,63 @@ class Selector:
         budget, executor = _checks.whole("budget", budget), as_executor(executor)
         if budget < self._k * self._n0:
             raise ValueError(f"budget must be at least k·n0 = {self._k * self._n0}, got {budget}")
-        has_streams = self._supply.common or self._queue or self._table[:, 4].any()
-        pending = self.pending
+        has_used_streams = bool(self._queue or self._table[:, 4].any())
+        has_streams = executor is not None or self._supply.common or has_used_streams
+        pending, step = self.pending, 1 / max(budget - self._told, 1)
         try:
-            if executor is None and not has_streams:
-                self._run_in_turn(simulator, budget)
-            else:
-                with self._supply.running(simulator, self._designs, executor):
-                    self._run_ahead(budget)
+            with progress_bar("selecting", progress) as bar:
+                if has_streams:
+                    with self._supply.running(simulator, self._designs, executor):
+                        self._run_ahead(budget, partial(bar.update, step))
+                else:
+                    self._run_in_turn(simulator, budget, partial(bar.update, step))
+            found = self.result()
+            doubts.warn(found._doubts)
         except BaseException as error:
-            attach(self, error, self._moments()[:, 0].sum())
+            attach(self, error, self._moments()[:, 0].sum(), has_streams)
             raise
         finally:
             self._set_pending(pending)
-        return self.result()
+        return found
 
     def result(self) -> Selection:
         """The selection so far."""
-        return summarise(self._moments(), self._priority, self._sign, self._designs, self._stds)
+        seen = Statistics.of(self._moments(), self._stds, sparse=2 * self._repeats > self._told)
+        supply = self._supply
+        varies = self._varies or self._table[:, 3].max() < 2
+        faults = supply.witness.dependence(varies) + supply.witness.lack_of_noise(varies)
+        replayed = bool(faults) and not varies
+        found = summarise(seen, supply.pairs, self._priority, self._sign, self._designs, replayed)
+        return replace(found, _doubts=(*faults, *supply.witness.lack_of_pairing(supply.common)))
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.dump(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(storage.load(state))
+        self._planner = self._new_planner()
 
     def _set_pending(self, pending: Ints | int) -> None:
         self._table[:, 0] = self._table[:, 3] + pending
-        self._engine = None  # a design may be back under n0
+        self._planner.restart()
 
-    def _run_in_turn(self, simulator: Simulator, budget: int) -> None:
+    def _run_in_turn(self, simulator: Simulator, budget: int, tick: Callable[[], object]) -> None:
         """One output at a time, all from one generator."""
         self._set_pending(0)
-        for _ in range(self._told, budget):
-            design = self._choose()
-            item = self._designs[design]
-            output = as_output(design, item, simulator(item, self._simulator_rng))
-            self._record(design, output, answers=False)
+        start, told = doubts.position(self._simulator_rng), self._told
+        try:
+            for _ in range(told, budget):
+                design = self._choose()
+                item = self._designs[design]
+                output = as_output(design, item, simulator(item, self._simulator_rng))
+                self._record(design, output, answers=False)
+                self._plan.popleft()
+                tick()
+        finally:
+            if self._told > told:
+                self._supply.witness.saw_call(doubts.position(self._simulator_rng) != start)
 
-    def _run_ahead(self, budget: int) -> None:
+    def _run_ahead(self, budget: int, tick: Callable[[], object]) -> None:
         """Keep a queue of asks, and record them in that order, whichever is finished first."""
         supply, used = self._supply, self._table[:, 4]
         self._queue = queue = deque(key for key in self._queue if key.number >= used[key.design])
@@ -187,7 +218,8 @@ class Selector:
             key = queue[0]
             self._record(key.design, supply.get(key), answers=True, streams=1)
             queued[key.design] -= 1
-            del supply.held[queue.popleft()]
+            supply.release(queue.popleft(), self._sign)
+            tick()
 
     @property
     def _told(self) -> int:
@@ -209,23 +241,16 @@ class Selector:
         return design
 
     def _choose(self) -> int:
-        if self._engine is None:
-            counts, told = self._table[:, 0], self._table[:, 3]
-            if counts.min() < self._n0 or told.min() < 1 + self._estimated:
-                return int(counts.argmin())
-            policy = self._policy
-            options = Options(policy.greedy, policy.batch, 1, math.inf, self._reserve)
-            state = blank_state(self._k, self._k * self._n0)
-            borrowed = policy.rule, state, self._table, policy.invariant, options, self._policy_rng
-            self._engine = choices()(*borrowed), borrowed
-        try:
-            return next(self._engine[0])
-        except BaseException:
-            self._engine = None
-            raise
+        """The first design of the plan."""
+        if not self._plan:
+            self._plan.extend(self._planner.plan(self._supply.pairs))
+        return self._plan[0]
 
     def _record(self, design: int, output: float, answers: bool, streams: int = 0) -> None:
         asked, mean, known, told, used = self._table[design].tolist()
+        if told and self._sign * output != mean:
+            self._varies = True
+        self._last, self._repeats = output, self._repeats + (output == self._last)
         told, mean, variance = with_output(told, mean, known, self._sign * output)
         asked = max(asked, told) if answers else asked + 1
         self._table[design] = (

@@ -1,7 +1,10 @@
 """Outputs that have a random stream each, so that it does not matter when or where they run."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+import os
+import platform
+import random
+from collections.abc import Hashable, Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,10 +13,14 @@ import numpy as np
 from numpy.random import SeedSequence
 
 from ocba._arguments import substream
+from ocba.engines.workers import Workers, has_failed, workers_of
+from ocba.selection.comparisons import Pairs
 from ocba.selection.designs import Designs
-from ocba.selection.outputs import Simulator, as_output
+from ocba.selection.doubts import Witness, position
+from ocba.selection.outputs import Bounds, Simulator, as_output
 
-_BRANCH = 2**31  # of the root seed, far from any that a simulator spawns
+# Branches of the root seed, far from any that a simulator spawns.
+_STREAMS, _GLOBALS = 2**31, 2**31 + 1
 
 
 class Key(NamedTuple):
@@ -23,85 +30,126 @@ class Key(NamedTuple):
     number: int
 
 
+class _Report(NamedTuple):
+    """What comes back from a call. `worker` is None if it ran in the caller's process."""
+
+    output: float
+    used_rng: bool
+    worker: Hashable
+
+
+class _Job(NamedTuple):
+    """What the calls of one run share."""
+
+    simulator: Simulator
+    bounds: Bounds | None
+    root: SeedSequence
+    common: bool
+    caller: Hashable
+
+    def run(self, key: Key, item: Any) -> _Report:
+        worker = None if _this_process() == self.caller else _this_process()
+        if worker:
+            _seed_global_generators(substream(self.root, _GLOBALS, *key))
+        owner = 0 if self.common else 1 + key.design
+        rng = np.random.default_rng(substream(self.root, _STREAMS, owner, key.number))
+        start = position(rng)
+        output = as_output(key.design, item, self.simulator(item, rng), self.bounds)
+        return _Report(output, position(rng) != start, worker)
+
+
+def _this_process() -> Hashable:
+    return platform.node(), os.getpid()
+
+
+def _seed_global_generators(seed: SeedSequence) -> None:
+    """Workers start with copies of these, so a simulator that uses one would repeat itself."""
+    words = seed.generate_state(8)
+    np.random.seed(words[:4])  # noqa: NPY002
+    random.seed(words[4:].tobytes())
+
+
 class Supply:
-    """Holds each output from the time it is finished until its user drops it."""
+    """Holds each output from the time it is finished until its user releases it.
+
+    Attributes:
+        pairs: The released outputs, if the streams are common.
+    """
 
     def __init__(self, root: SeedSequence, common: bool) -> None:
         self.root, self.common = root, common
         self.held: dict[Key, float] = {}
-        self._futures: dict[Key, Future[float]] = {}
-        self._job: Callable[[Key], tuple[Any, ...]]
-        self._executor: Executor | None = None
+        self.pairs, self.witness = Pairs(), Witness()
+        self._workers: Workers | None = None
+        self._job: _Job
+        self._designs: Designs
 
     @contextmanager
     def running(
-        self, simulator: Simulator, designs: Designs, executor: Executor | None
+        self,
+        simulator: Simulator,
+        designs: Designs,
+        executor: Executor | None,
+        bounds: Bounds | None = None,
     ) -> Iterator[None]:
-        """Within this, `order` and `get` call the simulator."""
-        self._job, self._executor = partial(self._arguments, simulator, designs), executor
+        """Within this, `order` and `get` call the simulator.
+
+        After an error it waits for the calls under way. After Ctrl-C it does not, and their
+        outputs are collected when next they are looked for.
+        """
         self.finished()
-        self._futures.clear()  # a call that is left from an earlier run may hang, or be doomed
+        self._workers = None  # a call that is left from an earlier run may hang, or be doomed
+        self._job = _Job(simulator, bounds, self.root, self.common, _this_process())
+        self._designs, waits = designs, False
         try:
+            if executor is not None:
+                self._workers = workers_of(executor)
+                self._workers.prepare(simulator, designs)
             yield
-        except BaseException as error:
-            self._wind_down(waits=isinstance(error, Exception))
+        except Exception:
+            waits = True
             raise
         finally:
             del self._job
-            self._executor = None
+            if self._workers is not None:
+                self._workers.stop(waits)
+                self.witness.compare_workers()
 
     def order(self, key: Key) -> None:
         """Start on an output, if there are workers and it is not under way."""
-        if self._executor is not None and key not in self.held and key not in self._futures:
-            self._futures[key] = self._executor.submit(_simulate, *self._job(key))
+        if self._workers is not None and key not in self.held and key not in self._workers:
+            self._workers.add(key, partial(self._job.run, key, self._designs[key.design]))
 
     def get(self, key: Key) -> float:
         """Wait for an output that was ordered."""
-        if key in self._futures:
-            _wait_for([self._futures[key]])
-            self.held[key] = self._futures[key].result()
-            del self._futures[key]
-        if key not in self.held:
-            self.held[key] = _simulate(*self._job(key))
+        while key not in self.held:
+            if self._workers is None:
+                self._hold(key, self._job.run(key, self._designs[key.design]))
+            else:
+                self._collect(self._workers, self._workers.next_finished())
         return self.held[key]
+
+    def release(self, key: Key, sign: float) -> None:
+        """Let go of an output that has been counted. `sign` turns it into a score."""
+        output = self.held.pop(key)
+        if self.common:
+            self.pairs.add(key.design, key.number, sign * output)
 
     def finished(self) -> dict[Key, float]:
         """Every output that is held or that a worker has finished. Failures are let go."""
-        for key, future in list(self._futures.items()):
-            if future.done():
-                if not _failed(future):
-                    self.held[key] = future.result()
-                del self._futures[key]
+        if self._workers is not None:
+            for key, future in list(self._workers.futures.items()):
+                if future.done():
+                    self._collect(self._workers, key)
         return dict(sorted(self.held.items()))
 
-    def _arguments(self, simulator: Simulator, designs: Designs, key: Key) -> tuple[Any, ...]:
-        seed = substream(self.root, _BRANCH, 0 if self.common else 1 + key.design, key.number)
-        return simulator, designs[key.design], key.design, seed
+    def _collect(self, workers: Workers, key: Any) -> None:
+        if not has_failed(workers.futures[key]):
+            self._hold(key, workers.futures[key].result())
+        del workers.futures[key]
 
-    def _wind_down(self, waits: bool) -> None:
-        """Withdraw what has not begun. After an error, wait for the rest.
-
-        Ctrl-C does not wait: an output that is under way is collected when next it is looked for.
-        """
-        futures = list(self._futures.values())
-        # Another kind of executor, such as Dask's, may discard a task that is running.
-        spares_running = isinstance(self._executor, ThreadPoolExecutor | ProcessPoolExecutor)
-        if spares_running or not waits:
-            for future in futures:
-                future.cancel()
-        if waits:
-            _wait_for(futures)
-
-
-def _simulate(simulator: Simulator, item: Any, design: int, seed: SeedSequence) -> float:
-    return as_output(design, item, simulator(item, np.random.default_rng(seed)))
-
-
-def _failed(future: Future[float]) -> bool:
-    return future.cancelled() or future.exception() is not None
-
-
-def _wait_for(futures: list[Future[float]]) -> None:
-    """On Windows, Ctrl-C cannot end a wait that has no timeout."""
-    while running := [future for future in futures if not future.done()]:
-        wait(running, 0.2)
+    def _hold(self, key: Key, report: _Report) -> None:
+        self.held[key] = report.output
+        self.witness.saw_call(report.used_rng)
+        if report.worker:
+            self.witness.saw_remote_output(key.design, report.output, report.worker)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import Seed, seed_sequence
 from ocba._checks import Floats
+from ocba._progress import progress_bar
 from ocba.engines.block import Setup
-from ocba.engines.parallel import as_executor, progress_bar
 from ocba.engines.rare.estimate import (
     LEAST_ESS,
     RareEvents,
@@ -20,6 +20,7 @@ from ocba.engines.rare.estimate import (
 )
 from ocba.engines.rare.ladder import Ladder, Point, require_room
 from ocba.engines.rare.paths import MOST_LEAPS
+from ocba.engines.workers import as_executor
 from ocba.policies import Policy
 from ocba.problem import Problem
 

@@ -1,0 +1,91 @@
+"""Decide a `Selector`'s next samples: one at a time where that is cheap, or else many at once."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ocba._checks import Floats
+from ocba.lanes.decide import Options
+from ocba.policies import Policy, as_policy
+from ocba.policies.batch import split
+from ocba.selection.bridge import blank_state, choices, load
+from ocba.selection.comparisons import Pairs, Statistics, gaps_to_best
+
+# A decision reads every design. From this many, a plan has one sample for every so many designs.
+_MANY, _DESIGNS_PER_SAMPLE = 256, 64
+# Pairing reads every output. A plan then has one sample for every so many beyond the first stage.
+_OUTPUTS_PER_SAMPLE, _LEAST_PAIRED = 32, 8
+
+
+class Planner:
+    """Reads a selector's `table`, which changes under it, and holds nothing that must be stored."""
+
+    def __init__(
+        self,
+        table: Floats,
+        policy: Policy,
+        n0: int,
+        reserve: float,
+        known: bool,
+        rng: np.random.Generator,
+    ) -> None:
+        self._table, self._policy, self._rng = table, policy, rng
+        self._n0, self._reserve, self._known = n0, reserve, known
+        k = len(table)
+        self._state = blank_state(k, k * n0)
+        self._size = k // _DESIGNS_PER_SAMPLE if k >= _MANY else 1
+        self._splits = k >= _MANY and policy is as_policy("ocba")
+        self._engine: Iterator[int] | None = None  # kept for as long as it plans one at a time
+
+    def restart(self) -> None:
+        """Call this when a count has fallen, since a design may be back under n0."""
+        self._engine = None
+
+    def plan(self, pairs: Pairs) -> list[int]:
+        """The next designs to sample; at least one."""
+        if self._engine is not None and not pairs.stored:
+            return self._decide(self._engine)
+        asked, told = self._table[:, 0], self._table[:, 3]
+        floor = max(self._n0, self._reserve * asked.mean() if self._splits else 0)
+        if asked.min() < floor or told.min() < (1 if self._known else 2):
+            return np.flatnonzero(asked == asked.min())[: self._size].tolist()
+        if pairs.stored:
+            beyond = int(asked.sum() - asked.size * self._n0)
+            size = max(self._size, _LEAST_PAIRED, beyond // _OUTPUTS_PER_SAMPLE)
+            return self._plan_many(self._paired_table(pairs), size)
+        if self._splits:
+            return self._plan_many(self._table, self._size)
+        return self._decide(self._new_engine(self._table))
+
+    def _decide(self, engine: Iterator[int]) -> list[int]:
+        self._engine = None  # an engine whose rule has raised cannot go on
+        design = next(engine)
+        self._engine = engine
+        return [design]
+
+    def _plan_many(self, table: Floats, size: int) -> list[int]:
+        """Plan without waiting for outputs. The policy may add the samples to `table`."""
+        if self._splits:
+            load(self._state, table, True, False)
+            owed = split(self._state, size)
+            return self._rng.permutation(np.repeat(np.arange(owed.size), owed)).tolist()
+        engine, plan = self._new_engine(table), []
+        for _ in range(size):
+            plan.append(next(engine))
+            table[plan[-1], 0] += 1
+        return plan
+
+    def _paired_table(self, pairs: Pairs) -> Floats:
+        """A copy in which each mean trails the leader's by as much as on their shared streams."""
+        table = self._table.copy()
+        seen = Statistics(table[:, 3], table[:, 1], table[:, 2], self._known)
+        gaps = gaps_to_best(np.arange(len(table)), seen, pairs)
+        table[:, 1] = table[gaps.leader, 1] - gaps.sizes
+        return table
+
+    def _new_engine(self, table: Floats) -> Iterator[int]:
+        """It borrows its arguments, so `table` must outlive its use."""
+        policy = self._policy
+        options = Options(policy.greedy, policy.batch, 1, math.inf, self._reserve)
+        return choices()(policy.rule, self._state, table, policy.invariant, options, self._rng)
