@@ -1,11 +1,12 @@
 """Refuse a job that would not fit in memory, before it starts."""
 
 import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 
 SHARE = 0.8  # of the free memory; the rest is for threads, compiled code and the caller
 SMALL = 100e6  # bytes that are taken to fit anywhere
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def require(needs: dict[str, float]) -> None:
@@ -20,7 +21,7 @@ def require(needs: dict[str, float]) -> None:
 
 
 def free() -> float:
-    """The bytes that this process can still get, within its own limits and its container's."""
+    """The bytes that this process can still get, within its own limits and its cgroups'."""
     import psutil
 
     process = psutil.Process()
@@ -31,10 +32,25 @@ def free() -> float:
             limit, _ = process.rlimit(kind)
             if limit != psutil.RLIM_INFINITY:
                 rooms.append(limit - taken)
-    for path in _CONTAINER_LIMITS:
+    for path in _limit_files():
         with contextlib.suppress(OSError, ValueError):  # there is no such file, or it says "max"
-            rooms.append(int(Path(path).read_text()) - used.rss)
+            rooms.append(int(path.read_text()) - used.rss)
     return max(min(rooms), 0)
+
+
+def _limit_files() -> Iterator[Path]:
+    """Where the limits of this process's cgroup would be, and those of every group above it."""
+    yield _GROUPS / "memory.max"
+    yield _GROUPS / "memory" / "memory.limit_in_bytes"
+    with contextlib.suppress(OSError):  # only Linux has the file
+        for line in _MEMBERSHIP.read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            group = Path(name.lstrip("/"))
+            for each in (group, *group.parents):
+                if not controllers:  # version 2 of cgroups
+                    yield _GROUPS / each / "memory.max"
+                elif "memory" in controllers.split(","):
+                    yield _GROUPS / controllers / each / "memory.limit_in_bytes"
 
 
 def _gigabytes(size: float) -> str:

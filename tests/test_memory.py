@@ -87,3 +87,26 @@ def test_under_a_cap_of_4_gb():
     ran, refusal = subprocess.check_output([sys.executable, "-c", CAPPED], text=True).splitlines()
     assert ran == "40"
     assert "keep_paths" in refusal
+
+
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7/step_0/memory.max"),
+        ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
+        ("4:cpu:/other\n3:memory:/slurm/job_7/step_0", "memory/slurm/job_7/memory.limit_in_bytes"),
+        ("3:memory:/docker/a1", "memory/memory.limit_in_bytes"),
+        (None, "memory.max"),
+    ],
+)
+def test_the_limit_of_any_cgroup_above_the_process_counts(monkeypatch, tmp_path, membership, file):
+    monkeypatch.setattr(_memory, "_MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(_memory, "_GROUPS", tmp_path)
+    if membership:
+        (tmp_path / "cgroup").write_text(membership + "\n")
+    for name, limit in (("slurm/memory.max", "max"), ("other/memory.max", "1"), (file, "max")):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(limit + "\n")
+    assert _memory.free() > 0
+    (tmp_path / file).write_text("1000\n")
+    assert _memory.free() == 0
