@@ -18,6 +18,7 @@ from ocba.lanes import compiling
 from ocba.lanes.snapshot import snapshot
 from ocba.notebook import cache, runs
 from ocba.notebook.cache import Cache
+from ocba.notebook.imports import imports_own_module
 from ocba.policies import as_policy
 from ocba.publish.command import main
 from ocba.publish.execution.notebooks import library_digest, run_notebooks
@@ -254,6 +255,28 @@ def test_a_notebook_that_imports_a_users_module_always_runs(sources, monkeypatch
     tiny_book.write_notebook(sources, "second", "# Two", "import my_rules", tiny_book.LOG_SECOND)
     assert main(["run", "second"]) == main(["run", "second"]) == 0
     assert ran() == ["second", "second"]
+
+
+@pytest.mark.parametrize(
+    ("code", "is_own"),
+    [
+        ("import numpy, my_rules", True),
+        ("x = 1; import my_rules.more as more", True),
+        ("if True: from my_rules import rule", True),
+        ("from . import rule", True),
+        ("%matplotlib inline\nimport my_rules", True),
+        ("%%time\nimport my_rules", True),
+        ("%run my_rules.py", True),
+        ("importlib.import_module('my_rules')", True),
+        ("__import__(name)", True),
+        ("import os.path, numpy as np\nfrom ocba.plots import chart", False),
+        ('def f():\n    """Draws\n    from the prior.\n    import duty aside."""', False),
+        ("%matplotlib inline\n!ls\nimportlib.import_module('numpy')", False),
+        ("import (", False),
+    ],
+)
+def test_imports_are_read_as_python_reads_them(code, is_own):
+    assert imports_own_module(code) == is_own
 
 
 def test_a_notebook_follows_the_library_but_not_the_command(copy):

@@ -6,26 +6,20 @@ import logging
 import os
 import pickle
 import platform
-import re
 import shutil
-import sys
 import time
 from collections.abc import Callable, Iterable
 from importlib import metadata
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
 import filelock
 import joblib
 
-from ocba.lanes.snapshot import INSTALLED
-
 Value = TypeVar("Value")
 
 LIMIT = 1_000_000_000  # bytes
 _DAY = 86_400  # seconds
-_IMPORT = re.compile(r"^\s*(?:import|from)\s+([A-Za-z_]\w*)", re.MULTILINE)
 VARIABLE = "OCBA_CACHE"
 NAME = ".ocba-cache"
 BUILD = Path("_build")
@@ -88,15 +82,6 @@ def _sealed(digest: str, compute: Callable[[], Any]) -> bytes:
 
 def _is_intact(sealed: Any) -> bool:
     return isinstance(sealed, bytes) and hashlib.sha256(sealed[32:]).digest() == sealed[:32]
-
-
-def imports_own_module(code: str) -> bool:
-    """Whether code imports a module of the user's, which could change with no key changing."""
-    for name in set(_IMPORT.findall(code)) - sys.stdlib_module_names - {"ocba"}:
-        spec = find_spec(name)
-        if spec is None or not str(spec.origin).startswith(INSTALLED):
-            return True
-    return False
 
 
 def versions(packages: Iterable[str]) -> dict[str, str]:

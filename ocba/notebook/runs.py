@@ -13,7 +13,8 @@ from numba.core.dispatcher import Dispatcher
 from ocba.engines.run import Result
 from ocba.lanes.compiling import source_digest
 from ocba.lanes.snapshot import is_users, names_in
-from ocba.notebook.cache import Cache, environment, imports_own_module, versions
+from ocba.notebook.cache import Cache, environment, versions
+from ocba.notebook.imports import imports_own_module
 from ocba.policies import Policy
 from ocba.problem import Problem
 

@@ -13,7 +13,8 @@ import nbformat
 from nbformat import NotebookNode
 
 from ocba.lanes.compiling import PACKAGE, source_digest
-from ocba.notebook.cache import Cache, environment, imports_own_module
+from ocba.notebook.cache import Cache, environment
+from ocba.notebook.imports import imports_own_module
 from ocba.publish.execution.result import Result
 from ocba.publish.request import Request
 from ocba.publish.sources import Notebook

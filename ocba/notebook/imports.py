@@ -1,0 +1,54 @@
+"""Whether code depends on a file of the user's, which could change with no key of the cache."""
+
+import ast
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+
+from ocba.lanes.snapshot import INSTALLED
+
+_IMPORTERS = ("import_module", "__import__")
+_MAGICS = ("run_line_magic", "run_cell_magic")  # what IPython turns % and %% into
+
+
+def imports_own_module(code: str) -> bool:
+    """`code` is a script or a notebook's cell."""
+    names = {name.partition(".")[0] for name in _imported(code)}
+    return not all(map(_is_installed, names - sys.stdlib_module_names - {"ocba"}))
+
+
+def _is_installed(name: str) -> bool:
+    spec = find_spec(name) if name.isidentifier() and name != "__main__" else None
+    return spec is not None and str(spec.origin).startswith(INSTALLED)
+
+
+def _imported(code: str) -> Iterator[str]:
+    """The modules that it imports. One whose name cannot be read off is given as ""."""
+    for node in ast.walk(_parse(code)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield "" if node.level else str(node.module)
+        elif isinstance(node, ast.Call) and node.args:
+            function = ast.unparse(node.func).rpartition(".")[2]
+            texts = [
+                str(each.value) if isinstance(each, ast.Constant) else "" for each in node.args
+            ]
+            if function in _IMPORTERS:
+                yield texts[0]
+            elif function in _MAGICS:
+                yield from [""] if texts[0] == "run" else _imported(texts[-1])
+
+
+def _parse(code: str) -> ast.AST:
+    """Code that is not valid even as a cell cannot run, and so imports nothing."""
+    try:
+        return ast.parse(code)
+    except SyntaxError:
+        from IPython.core.inputtransformer2 import TransformerManager
+
+        plain = TransformerManager().transform_cell(code)
+    try:
+        return ast.parse(plain)
+    except SyntaxError:
+        return ast.Module([], [])
