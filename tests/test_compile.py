@@ -19,7 +19,7 @@ COMPILES = re.compile(r"@(\w+\.)?(kernel|inlined)\b|register_jitable|numba\.exte
 
 def python(code, **options):
     command = [sys.executable, "-c", code]
-    return subprocess.check_output(command, text=True, timeout=600, **options).strip()
+    return subprocess.check_output(command, text=True, timeout=240, **options).strip()
 
 
 @pytest.fixture
@@ -86,6 +86,17 @@ def test_a_damaged_stale_or_unwritable_cache_costs_only_a_compilation(tmp_path):
         path.write_bytes([content[:half], zeroed, b""][number % 3])
     assert python(SMALL_JOB, **options) == "[20, 70] compiled"
     assert python(SMALL_JOB, **options) == "[20, 70] cached"
+
+
+@pytest.mark.parametrize("watched", [True, False])
+def test_a_person_is_told_once_of_a_compilation(tmp_path, watched):
+    notebook = "import sys, types\nsys.modules['ipykernel'] = types.ModuleType('ipykernel')\n"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "TQDM_DISABLE": ""}
+    first, second = (
+        python(notebook * watched + SMALL_JOB, env=env, stderr=subprocess.STDOUT) for _ in "12"
+    )
+    assert first.count("ocba is compiling") == watched
+    assert second == "[20, 70] cached"
 
 
 EVERY_POLICY = """

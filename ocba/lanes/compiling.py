@@ -10,10 +10,12 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import cgutils, serialize
+from numba.core import cgutils, event, serialize
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.types.function_type import CompileResultWAP
 from numba.extending import intrinsic
+
+from ocba._progress import announce_compilation
 
 PACKAGE = Path(__file__).parents[1]
 INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
@@ -68,6 +70,20 @@ class _Cache(FunctionCache):
             for path in Path(self.cache_path).iterdir():
                 if (found := _CACHED.fullmatch(path.name)) and found[1] != _DIGEST:
                     path.unlink(missing_ok=True)
+
+
+class _Announcer(event.Listener):
+    """Numba calls this when it compiles a function, and not when it loads one from the cache."""
+
+    def on_start(self, compilation: Any) -> None:
+        if compilation.data["dispatcher"].py_func.__qualname__.endswith(_DIGEST):
+            announce_compilation()
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Callable[..., Any], *, inline: bool = False) -> Any:
