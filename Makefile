@@ -32,14 +32,14 @@ test-site: $(READY)
 	$(BIN)/python -m pytest -m site -n auto
 
 test-slow: $(READY)
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m slow --timeout 0
 
 # A short job in a second environment, which has the lowest versions that pyproject.toml allows.
 test-lowest:
 	test -x $(LOWEST)/pip || $(PYTHON) -m venv .venv-lowest
 	$(PYTHON) tests/lowest.py > .venv-lowest/lowest.txt
 	$(LOWEST)/pip install --quiet --disable-pip-version-check -c .venv-lowest/lowest.txt \
-		pytest -e ".[book,dask]"
+		pytest pytest-timeout -e ".[book,dask]"
 	$(LOWEST)/python -m pytest tests/test_arguments.py tests/test_summaries.py tests/test_engine.py \
 		tests/test_executors.py::test_a_dask_client_is_an_executor
 	$(LOWEST)/ocba run linear-regret --quick --out .venv-lowest/page

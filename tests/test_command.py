@@ -164,15 +164,18 @@ def test_ctrl_c_ends_the_kernel_and_keeps_what_finished(sources):
     pipe = Path("pipe").resolve()
     os.mkfifo(pipe)
     announce = f"import os, pathlib, time\npathlib.Path({str(pipe)!r}).write_text(str(os.getpid()))"
-    tiny_book.write_notebook(sources, "second", "# Two", f"{announce}\ntime.sleep(600)")
+    tiny_book.write_notebook(sources, "second", "# Two", f"{announce}\ntime.sleep(90)")
     command = [Path(sys.executable).with_name("ocba"), "build"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
-        kernel = psutil.Process(int(pipe.read_text()))
-        assert any("first" in line for line in process.stdout)
-        process.send_signal(signal.SIGINT)
-        errors = process.communicate(timeout=120)[1]
+        try:
+            kernel = psutil.Process(int(pipe.read_text()))
+            assert any("first" in line for line in process.stdout)
+            process.send_signal(signal.SIGINT)
+            errors = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
     assert process.returncode == 130
     assert "interrupted" in errors and "Traceback" not in errors
     assert not kernel.is_running()
