@@ -13,7 +13,7 @@ from helpers import refused
 import ocba
 from ocba import _progress
 
-MODES = {"budget": {"budget": 60}, "KN": {"confidence": 0.9, "indifference": 0.3}}
+MODES = {"budget": {"budget": 90}, "KN": {"confidence": 0.9, "indifference": 0.3}}
 MODES["bounded"] = MODES["KN"] | {"bounds": (-9, 9)}
 each_mode = pytest.mark.parametrize("mode", MODES.values(), ids=MODES)
 Outcome = dataclasses.make_dataclass("Outcome", ["wait", "cost"])
@@ -98,7 +98,9 @@ def test_a_long_selection_shows_a_bar_when_it_is_wanted(mode, threads, monkeypat
     at_once = {"delay": 0, "mininterval": 0}
     monkeypatch.setattr(_progress, "tqdm", lambda **options: tqdm(**options | at_once))
     with ThreadPoolExecutor(2) as pool:
-        select = partial(ocba.select_best, normal, [0, 0.1], executor=(threads and pool) or None)
+        select = partial(
+            ocba.select_best, normal, [0, 0.1, 0.1, 0.2], executor=(threads and pool) or None
+        )
         quiet = select(progress=False, **mode)
         assert not capsys.readouterr().err
         assert repr(select(progress=True, **mode)) == repr(quiet)

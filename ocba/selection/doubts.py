@@ -12,7 +12,7 @@ _UNLIKELY = 8  # of this many expected coincidences, none occurs with probabilit
 _SEED_IT = "give the model the seed int(rng.integers(2**32)), or draw from rng itself"
 _REPLAYS = (
     "no output varies, and the simulator did not use rng, so it may be replaying one run, as a "
-    f"model does that seeds itself; {_SEED_IT}"
+    f"model does that seeds itself or is sent to workers with a copy of its generator; {_SEED_IT}"
 )
 _SILENT = (
     "no output varies, so nothing shows how noisy the designs are; the model may be ignoring its "
