@@ -53,7 +53,12 @@ class Problem:
 
     @classmethod
     def from_csv(
-        cls, path: str | PathLike[str], *, minimize: bool = False, encoding: str | None = None
+        cls,
+        path: str | PathLike[str],
+        *,
+        minimize: bool = False,
+        encoding: str | None = None,
+        measure: str | None = None,
     ) -> "Problem":
         """Read a table that gives each design's mean, and its std or variance.
 
@@ -61,8 +66,11 @@ class Problem:
         lists what it leaves out, such as a total, and a `ValueError` says what is ambiguous.
         The file may be up to 10 MB and hold up to 10,000 designs. Text that is not Unicode
         is read as Windows-1252, with a warning, unless `encoding` names its code page.
+        In a table of several measures, `measure` chooses one, such as "test_score".
         """
-        means, stds, names = read_designs(path, encoding)
+        if not isinstance(measure, str | None):
+            raise ValueError(f"measure must be the name of a measure, got {measure!r}")
+        means, stds, names = read_designs(path, encoding, measure)
         return cls(means, stds, minimize, names)
 
     @property

@@ -99,6 +99,20 @@ WHOLE = {
     "sideways with units": ",base,extra / ,min,min / days,30,31 / mean,12,10.5 / std,3,2.5",
     "label last": "mean,sd,scenario / 12,3,base / 10.5,2.5,extra",
     "constant label": "system,scenario,mean,sd / M/M/c,base,12,3 / M/M/c,extra,10.5,2.5",
+    "units in the cells": "Method,Mean,Error,StdDev / base,12.00 ms,1.7 ms,3 ms"
+    " / extra,10.50 ms,1.4 ms,2.5 ms",
+    "units, Markdown": "| Method | Mean | StdDev | / |--|--:|--:| / | base | 12 μs | 3.0 μs |"
+    " / | extra | 10.5 μs | 2.5 μs |",
+    "units, sideways": ";base;extra / mean;12%;10,5% / sd;3%;2,5%",
+    "currency": "design,mean,sd / base,$12,$3 / extra,$10.50,$2.50",
+    "pairs": "design,Mean (SD),n / base,12 (3),30 / extra,10.5 (2.5),30",
+    "pairs with a title": "Table 1,mean (SD) /  / design,Wait mean (SD) / base,12 (3)"
+    " / extra,10.5（2.5）",
+    "plus or minus": "design;mean ± sd / base;12 ± 3 / extra;10,5±2,5",
+    "plus or minus, typed": "design\tMean +/- std dev (s) / base\t12 +/- 3 / extra\t10.5 +/- 2.5",
+    "plus or minus, units": "design,mean ± σ / base,12 ms ± 3 ms / extra,10.5 ± 2.5 ms",
+    "plus or minus, brackets": "design,Mean (±SD) / base,12 (±3) / extra,10.5 (± 2.5)",
+    "pairs, sideways": ',base,extra / n,30,30 / "Wait, mean (SD)",12 (3),10.5 (2.5)',
     "error beside": "design,mean,sd_mean,sem,sd / base,12,1.7,1.7,3 / extra,10.5,1.4,1.4,2.5",
 }
 
@@ -238,6 +252,8 @@ def test_the_margins_of_two_factors_are_left_out(read, margins):
         ("name,mean,std / Own,12.1,3 / Fast,9.3,3 / Pooled,10.8,2", 3, "'Pooled' is read as a"),
         ("Row Labels,mean,sd / A,2,1 / x,1,1 / y,3,1 / B,5,1 / x,4,1 / y,6,1", 6, "subtotal.*'x'"),
         (f"name,Mean (s),SD (ms) / {ROWS}", 2, "taken to be in one unit"),
+        ("c,[step],(mean) wait,(std) wait / 1,1,1,1 / 1,2,2,1 / 2,1,4,1", 3, r"'\[step\]' seems"),
+        ("c,mean,sd,Time (s) / a,1,1,10 / a,2,1,20 / b,4,1,10", 3, r"'Time \(s\)' seems to hold"),
         (f"name,Mean,%SD / {ROWS}", 2, "taken to be in one unit"),
     ],
 )
@@ -292,6 +308,15 @@ def test_a_standard_error_is_no_spread(read, error):
         (f"design,Mean,Std dev of sample mean / {ROWS}", "is a standard error"),
         ("d,rep,seed,mean,sd / a,1,7,1,1 / a,2,8,2,1 / b,1,7,4,1", "'rep' gives each design"),
         ("d,_STAT_,y / a,MEAN,1 / a,STD,1 / b,MEAN,2 / b,STD,1", "must be side by side"),
+        ("d,mean,sd / a,12 ms,3 ms / b,1.1 s,0.2 s", "row 3: '1.1 s' is not in ms"),
+        ("d,mean,sd / a,12 ms,3 μs / b,11 ms,2 μs", "row 2: '3 μs' is not in ms"),
+        ("d,mean,sd / a,12,3% / b,11,2%", "row 2: the std '3%' is not a finite number"),
+        ("d,Mean (SD) / a,12 (3) / b,11", "row 3: the std is missing"),
+        ("d,Mean (SE) / a,12 (3) / b,11 (2)", "'SE' is a standard error"),
+        ("d,mean ± 95% CI / a,12 ± 3 / b,11 ± 2", "describes a confidence interval"),
+        ("d,mean / a,12 ± 3 / b,11 ± 2", "no header found.*mean ± sd"),
+        (f"scenario,mean,halfWidth / {ROWS}", "'halfWidth'.*the std is missing.*square root"),
+        ("d,mean,ci_low,ci_high / a,2,1,3 / b,3,2,4", "'ci_low', 'ci_high'.*the std is missing"),
         (f"design,wait,sd / {ROWS}", "no header found.*'design', 'wait', 'sd'"),
     ],
 )
@@ -307,14 +332,52 @@ def test_an_ambiguous_file_is_refused_by_name(read, text, message):
         RAW.drop(columns="cost").to_csv(sep=";", decimal=","),
         RAW.drop(columns="cost").rename(columns={"wait": "mean_wait"}).to_csv(index=False),
         WIDE.to_csv(),
+        lines('"Results" / "a.nlogo" / "run" / "1 May" / "min-x","max-x" / "-16","16"')
+        + RAW.to_csv(index=False),
     ],
 )
-def test_replications_get_a_line_of_pandas_that_works(read, content, tmp_path, monkeypatch):
-    with pytest.raises(ValueError, match="seems to hold single replications") as caught:
+def test_replications_are_told_how_to_summarise_them(read, content):
+    with refused("seems to hold single replications.*groupby") as caught:
         read(content)
-    monkeypatch.chdir(tmp_path)
-    exec(str(caught.value).partition("with pandas: ")[2], {"pd": pd})
-    assert Problem.from_csv("summary.csv") == EXPECTED
+    names = {"runs": RAW, "design": "design", "output": "wait"}
+    assert read(eval(str(caught.value).partition("does with ")[2], names).to_csv()) == EXPECTED
+
+
+SEARCH = pd.DataFrame(  # as scikit-learn's cv_results_
+    {
+        "mean_fit_time": [0.1, 0.2],
+        "std_fit_time": [0.01, 0.02],
+        "param_kernel": ["base", "extra"],
+        "split0_test_score": [9, 8],
+        "mean_test_score": [12, 10.5],
+        "std_test_score": [3, 2.5],
+        "rank_test_score": [1, 2],
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "measure"),
+    [
+        (SEARCH.to_csv(), "test_score"),
+        (GROUPS[["cost", "wait"]].agg(["mean", "std"]).to_csv(), "wait"),
+        (
+            "Variable,d,Mean,SD / cost,base,7,1 / ,extra,9,1 / Wait,base,12,3 / ,extra,10.5,2.5",
+            "wait",
+        ),
+        (
+            "design,kpi,Mean,SD / base,cost,$7,$1 / ,wait,12,3 / extra,cost,$9,$1 / ,wait,10.5,2.5",
+            "wait",
+        ),
+        ("d,Cost mean (SD),Wait mean (SD) / base,7 (1),12 (3) / extra,9 (1),10.5 (2.5)", "Wait"),
+    ],
+)
+def test_one_of_several_measures_can_be_chosen(read, text, measure):
+    assert read(lines(text), measure=measure) == EXPECTED
+    with refused("measure=|one unit"):
+        read(lines(text))
+    with refused("measure"):
+        read(lines(text), measure="profit")
 
 
 def test_ordinary_designs_bring_no_warning(read):

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from ocba.tables.text import quoted
 
+CHOOSE = "choose one with measure= in Problem.from_csv"
 _NAMES = {  # the longer of two names that start alike comes first
     "mean": r"(?:sample )?means?|mu|μ|average|avg|mittelwert|moyenne",
     "variance": r"(?:sample )?(?:variances?|var(?: ?p| s)?|sigma 2|σ 2|varianz)",
@@ -82,20 +83,23 @@ def could_be_header(cells: Sequence[str]) -> bool:
     return bool(means and spreads) and sum(map(bool, named)) > 1
 
 
-def statistics(headings: Sequence[str], notes: list[str]) -> dict[str, int]:
+def statistics(headings: Sequence[str], wanted: str | None, notes: list[str]) -> dict[str, int]:
     """The columns of one measure's mean, and of its std, its variance or both."""
     measures: dict[str, dict[str, list[int]]] = {}
     for column, heading in enumerate(headings):
         for role, measure in meanings(heading).items():
             measures.setdefault(measure, {}).setdefault(role, []).append(column)
     whole = [name for name, roles in measures.items() if "mean" in roles and len(roles) > 1]
-    if "" in whole or len(whole) == 1:
+    if wanted in whole:
+        roles = measures[wanted]
+    elif "" in whole or len(whole) == 1:
         chosen = "" if "" in whole else whole[0]
         roles = measures[chosen]
         if others := [name for name in whole if name != chosen]:
             notes.append(f"the columns for {quoted(others)} are left out")
     elif whole:
-        raise ValueError(f"there is more than one measure ({quoted(whole)}); keep one's columns")
+        absent = f", but none is {wanted!r}" if wanted else ""
+        raise ValueError(f"there is more than one measure ({quoted(whole)}){absent}; {CHOOSE}")
     else:
         roles = _unequal_pair(measures, headings)
     for role, columns in roles.items():

@@ -1,9 +1,11 @@
 """Which columns name the designs."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 
-from ocba.tables.headings import is_statistic, words
+from ocba.tables.headings import CHOOSE, is_statistic, words
 from ocba.tables.layout import MISSING, Table
 from ocba.tables.numbers import is_number
 from ocba.tables.text import quoted
@@ -13,6 +15,11 @@ _NAMES += ["alternative", "system", "arm", "option", "id"]
 _ROW_NUMBERS = re.compile(r"(unnamed|level|x|row|index|obs|no|nr|item)? ?\d*")
 _MEASURES = re.compile(r"\b(variable|measure|metric|response|outcome|kpi|statistic)s?$")
 REPLICATIONS = re.compile(r"(rep|replication|replicate|run|seed|trial|iteration)( no| id| number)?")
+_STEPS = re.compile(
+    r"((sim|simulation|simulated|model|elapsed|global) )?(t|time|time ?stamp|(time ?)?step|tick"
+    r"|clock|epoch|episode|generation|round|period|hour|day|week|month|year|date)s?"
+    r"( (no|number|index|ms|s|sec|seconds|min|minutes|h|hours|days))?"
+)
 
 
 def key_columns(table: Table, first_statistic: int) -> list[int]:
@@ -27,10 +34,10 @@ def key_columns(table: Table, first_statistic: int) -> list[int]:
     ]
 
 
-def name_columns(table: Table, first_statistic: int) -> list[int]:
+def name_columns(table: Table, first_statistic: int, notes: list[str]) -> list[int]:
     """The one column that tells the rows apart, or the several that do so together."""
     known, keys = _known(table), key_columns(table, first_statistic)
-    _refuse_mixtures(table, keys)
+    _question_mixtures(table, keys, notes)
     headed_first = sorted(keys, key=lambda at: not table.headings[at])
     texts = [at for at in known + headed_first if _holds_text(table, at)]
     preferred = texts + known + ([] if set(keys) & set(texts) else headed_first)
@@ -65,14 +72,37 @@ def filled(table: Table, column: int) -> list[str]:
     return cells
 
 
-def _refuse_mixtures(table: Table, keys: list[int]) -> None:
-    """Rows for several measures, or for each replication, must not pass for designs."""
-    repeats = [at for at in keys if REPLICATIONS.fullmatch(_heading(table, at))]
-    rest = [at for at in keys if at not in repeats]
-    if repeats and rest and not _distinct(names(table, rest)):
+def rows_of(table: Table, measure: str, first_statistic: int) -> Table:
+    """Keep the rows that a column of labels gives to this measure."""
+    outer = [filled(table, column) for column in range(first_statistic)]
+    rows = [
+        row.with_cells({column: cells[at] for column, cells in enumerate(outer)})
+        for at, row in enumerate(table.rows)
+    ]
+    if rows := [row for row in rows if measure in map(words, row.cells)]:
+        return replace(table, rows=rows)
+    raise ValueError(f"no row or column has the mean and the spread of the measure {measure!r}")
+
+
+def _question_mixtures(table: Table, keys: list[int], notes: list[str]) -> None:
+    """Rows for several measures, replications or times must not pass for designs."""
+
+    def repeating(kind: re.Pattern[str], columns: Iterable[int]) -> list[str]:
+        """The headings of this kind, if the other labels do not tell the rows apart."""
+        found = [at for at in columns if kind.fullmatch(_heading(table, at))]
+        rest = [at for at in keys if at not in found]
+        repeats = found and rest and not _distinct(names(table, rest))
+        return [table.headings[at] for at in found] if repeats else []
+
+    if runs := repeating(REPLICATIONS, keys):
         raise ValueError(
-            f"column {table.headings[repeats[0]]!r} gives each design several rows; keep one row "
+            f"column {runs[0]!r} gives each design several rows; keep one row "
             "for each design, with the mean and the std of its replications"
+        )
+    if steps := repeating(_STEPS, range(len(table.headings))):
+        notes.append(
+            f"column {quoted(steps)} seems to hold steps or times, yet each of its rows is read "
+            "as a design; keep one row for each design, such as its last"
         )
     for column in keys if len(keys) > 1 else ():
         heading, others = _heading(table, column), [at for at in keys if at != column]
@@ -80,7 +110,7 @@ def _refuse_mixtures(table: Table, keys: list[int]) -> None:
         if is_measure and not _distinct(names(table, others)):
             listed = quoted(list(dict.fromkeys(filled(table, column))))
             raise ValueError(
-                f"column {column + 1} lists more than one measure ({listed}); keep one's rows, "
+                f"column {column + 1} lists more than one measure ({listed}); {CHOOSE}, "
                 "or call the column 'design' if it is part of the designs' names"
             )
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from ocba.tables.headings import could_be_header, is_count, is_error, meanings, words
-from ocba.tables.numbers import is_number
+from ocba.tables.numbers import is_number, is_quantity
+from ocba.tables.pairs import separate
 from ocba.tables.text import DELIMITERS, Row, split_rows
 
 MAX_DESIGNS = 10_000
@@ -52,7 +53,7 @@ def candidates(text: str) -> Iterator[tuple[str, list[Row], Iterator[Row]]]:
 
 def _split(text: str, delimiter: str) -> tuple[str, list[Row], Iterator[Row]]:
     rows = split_rows(text, delimiter)
-    return delimiter, list(islice(rows, _TOP_ROWS)), rows
+    return delimiter, *separate(list(islice(rows, _TOP_ROWS)), rows)
 
 
 def find_table(text: str) -> Table | None:
@@ -119,7 +120,7 @@ def _join_header_rows(table: Table, above: Row | None) -> None:
 
 def _holds_words(row: Row, columns: list[int]) -> bool:
     cells = [row.at(column) for column in columns]
-    return not any(map(is_number, cells)) and not all(MISSING.fullmatch(words(c)) for c in cells)
+    return not any(map(is_quantity, cells)) and not all(MISSING.fullmatch(words(c)) for c in cells)
 
 
 def _allow_row_names(table: Table, text: str) -> None:
@@ -153,7 +154,7 @@ def _sideways(top: list[Row], delimiter: str) -> Table | None:
     rows = []
     for at in others[: 2 * MAX_DESIGNS + _TOP_ROWS]:
         cells = [row.at(at) for row in top[first:]]
-        if cells != labels[first:] and any(map(is_number, cells)):
+        if cells != labels[first:] and any(map(is_quantity, cells)):
             # Excel's add-in repeats the labels for each design, and puts its name over them.
             paired = at > column and top[first].at(at - 1) == labels[first]
             name = names.at(at) or (names.at(at - 1) if paired else "")

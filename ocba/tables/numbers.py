@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark, and with or without thousands separators."""
+"""Numbers with either decimal mark, and with or without thousands separators or a unit."""
 
 import math
 import re
@@ -13,6 +13,7 @@ _THOUSANDS = {  # for each decimal mark
 }
 _LONGEST = 500  # characters
 _SPACING = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
+_QUANTITY = re.compile(r"([$€£¥]?) ?(.*?\d) ?((?:[^\W\d²³]|[%°$€£¥])[^\d()±]{0,15}|)")
 
 
 def readings(cell: str) -> dict[str, Decimal]:
@@ -31,6 +32,16 @@ def readings(cell: str) -> dict[str, Decimal]:
 
 def is_number(cell: str) -> bool:
     return bool(readings(cell))
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """A cell's number and its unit, as from "21.4 ms" or "$5". Other text comes back whole."""
+    match = _QUANTITY.fullmatch(cell[:_LONGEST])
+    return (match[2], match[1] + match[3]) if match and is_number(match[2]) else (cell, "")
+
+
+def is_quantity(cell: str) -> bool:
+    return is_number(split_unit(cell.strip())[0])
 
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from ocba.tables import headings, labels, summaries
 from ocba.tables.hints import explain
 from ocba.tables.layout import MAX_DESIGNS, Table, find_table
-from ocba.tables.numbers import decimal_mark, is_number, read_number, readings
+from ocba.tables.numbers import decimal_mark, is_number, read_number, readings, split_unit
 from ocba.tables.text import Row, quoted, read_text
 
 Columns = dict[str, int]  # of the mean, and of the std, the variance or both
@@ -22,15 +22,15 @@ _NO_DESIGN = re.compile(r"valid n\b.*|blank|unnamed \d+")
 _REMARK = re.compile(r".*[=:].*|\S+ \S+ \S+.*")
 
 
-def read_designs(path: str | PathLike[str], encoding: str | None) -> Designs:
+def read_designs(path: str | PathLike[str], encoding: str | None, measure: str | None) -> Designs:
     """Return the means, stds and names in a file, or raise with the row and the cause."""
     file, notes = Path(path), list[str]()
     try:
         text = read_text(file, encoding)
         table = find_table(text)
         if table is None:
-            raise ValueError(explain(text, str(file)))
-        designs = _designs(table, notes)
+            raise ValueError(explain(text))
+        designs = _designs(table, measure and headings.words(measure), notes)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
     if notes:
@@ -39,18 +39,25 @@ def read_designs(path: str | PathLike[str], encoding: str | None) -> Designs:
     return designs
 
 
-def _designs(table: Table, notes: list[str]) -> Designs:
-    columns = _columns(table, notes)
+def _designs(table: Table, measure: str | None, notes: list[str]) -> Designs:
+    columns = _columns(table, measure, notes)
+    if measure and headings.meanings(table.headings[columns["mean"]])["mean"] != measure:
+        table = labels.rows_of(table, measure, min(columns.values()))
+    table = _without_unit(table, columns)
     table = replace(table, rows=_body(table, columns, notes))
     cells = [cell for column in columns.values() for cell in table.column(column)]
     mark = decimal_mark(cells, table.delimiter)
-    table = _without_summaries(table, columns, mark, notes)
-    if len(table.rows) < 2:
-        raise ValueError(f"at least two designs are needed, found {len(table.rows)}")
-    means = [float(_read(row, columns, "mean", mark)) for row in table.rows]
+    entries = list(_entries(table, columns, mark))
+    if table.headings[0] == "Row Labels" and summaries.heads_a_group(entries):
+        notes.append(f"{entries[0]} is read as a design, but may be the subtotal of a group")
+    kept = summaries.find_designs(entries, notes)
+    if len(kept) < 2:
+        raise ValueError(f"at least two designs are needed, found {len(kept)}")
+    table = replace(table, rows=[table.rows[at] for at in kept])
+    means = [float(entries[at].mean) for at in kept]
     stds = [_std(row, columns, mark) for row in table.rows]
 
-    name_columns = labels.name_columns(table, min(columns.values()))
+    name_columns = labels.name_columns(table, min(columns.values()), notes)
     if not name_columns:
         return means, stds, None
     names = [name or str(at) for at, name in enumerate(labels.names(table, name_columns), 1)]
@@ -59,9 +66,9 @@ def _designs(table: Table, notes: list[str]) -> Designs:
     return means, stds, names
 
 
-def _columns(table: Table, notes: list[str]) -> Columns:
+def _columns(table: Table, measure: str | None, notes: list[str]) -> Columns:
     try:
-        columns = headings.statistics(table.headings, notes)
+        columns = headings.statistics(table.headings, measure, notes)
     except ValueError as error:
         stacked = table.header.kind == "column" and "column (" in str(error)
         advice = "the statistics of each design must be side by side, in one row or one column"
@@ -69,6 +76,19 @@ def _columns(table: Table, notes: list[str]) -> Columns:
     if len(columns) == 3 and not any(map(is_number, table.column(columns["variance"]))):
         del columns["variance"]  # "var" was short for variable
     return columns
+
+
+def _without_unit(table: Table, columns: Columns) -> Table:
+    """If the first mean has a unit, every mean and spread must have the same."""
+    unit = split_unit(table.rows[0].at(columns["mean"]))[1] if table.rows else ""
+    rows = []
+    for row in table.rows if unit else ():
+        cells = {column: split_unit(row.at(column)) for column in columns.values()}
+        for column, (number, other) in cells.items():
+            if other != unit and is_number(number):
+                raise ValueError(f"{row.place}: {row.at(column)!r} is not in {unit}; use one unit")
+        rows.append(row.with_cells({column: number for column, (number, _) in cells.items()}))
+    return replace(table, rows=rows) if unit else table
 
 
 def _body(table: Table, columns: Columns, notes: list[str]) -> list[Row]:
@@ -80,10 +100,9 @@ def _body(table: Table, columns: Columns, notes: list[str]) -> list[Row]:
         has_numbers = any(is_number(row.at(column)) for column in columns.values())
         if not has_numbers and headings.could_be_header(row.cells):
             raise ValueError(f"{row.place}: a second table starts here; keep one of them")
-        is_index = row.kind == "column" and labels.REPLICATIONS.fullmatch(headings.words(label))
-        is_frame = _NO_DESIGN.fullmatch(headings.words(label)) or summaries.sounds_like_summary(
-            label
-        )
+        words = headings.words(label)
+        is_index = row.kind == "column" and labels.REPLICATIONS.fullmatch(words)
+        is_frame = _NO_DESIGN.fullmatch(words) or summaries.sounds_like_summary(label)
         if is_index or (is_frame and (not has_mean or label.startswith("Unnamed"))):
             notes.append(f"{row.place}: {label[:40]!r} is not a design and is left out")
             continue
@@ -116,43 +135,20 @@ def _starts_other_matter(table: Table, at: int, columns: Columns) -> bool:
     return True
 
 
-def _without_summaries(table: Table, columns: Columns, mark: str | None, notes: list[str]) -> Table:
-    if "_TYPE_" in table.headings:  # SAS gives the highest type to the rows that are not margins
-        types = [_roughly(cell) for cell in table.column(table.headings.index("_TYPE_"))]
-        margins = {at for at, kind in enumerate(types) if kind < max(types)}
-        table = _without(table, margins, list(_entries(table, columns, mark)), notes)
-    entries = list(_entries(table, columns, mark))
-    if table.headings[0] == "Row Labels" and summaries.heads_a_group(entries):
-        notes.append(f"{entries[0]} is read as a design, but may be the subtotal of a group")
-    return _without(table, summaries.find_summaries(entries, notes), entries, notes)
-
-
-def _without(
-    table: Table, rows: set[int], entries: list[summaries.Entry], notes: list[str]
-) -> Table:
-    notes += [f"{entries[at]} is not a design and is left out" for at in sorted(rows)]
-    return replace(table, rows=[row for at, row in enumerate(table.rows) if at not in rows])
-
-
 def _entries(table: Table, columns: Columns, mark: str | None) -> Iterator[summaries.Entry]:
     first = min(columns.values())
-    keys = labels.keys_of(
-        table, labels.key_columns(table, first) or labels.name_columns(table, first)
-    )
+    keys = labels.key_columns(table, first) or labels.name_columns(table, first, [])
     counts = [at for at, heading in enumerate(table.headings) if headings.is_count(heading)]
-    spread = columns.get("std", columns.get("variance", 0))
-    for row, key in zip(table.rows, keys, strict=True):
-        yield summaries.Entry(
-            place=row.place,
-            key=key,
-            mean=_read(row, columns, "mean", mark),
-            spread=_roughly(row.at(spread)),
-            samples=_roughly(row.at(counts[0])) if counts else math.nan,
-        )
+    spreads = [columns[role] for role in ("std", "variance") if role in columns]
+    types = [at for at, heading in enumerate(table.headings) if heading == "_TYPE_"]
+    for row, key in zip(table.rows, labels.keys_of(table, keys), strict=True):
+        numbers = (_roughly(row, among) for among in (spreads, counts, types))
+        yield summaries.Entry(row.place, key, _read(row, columns, "mean", mark), *numbers)
 
 
-def _roughly(cell: str) -> float:
-    return float(max(readings(cell).values(), default=math.nan))
+def _roughly(row: Row, columns: list[int]) -> float:
+    """The number in the first of these columns, or NaN."""
+    return float(max(readings(row.at(columns[0]) if columns else "").values(), default=math.nan))
 
 
 def _read(row: Row, columns: Columns, role: str, mark: str | None) -> Decimal:

@@ -35,13 +35,14 @@ _MOST_SUSPECTS = 500
 
 
 class Entry(NamedTuple):
-    """A row of the table. Its spread and number of samples are NaN where the table gives none."""
+    """A row of the table. Its last three numbers are NaN where the table gives none."""
 
     place: str
     key: tuple[str, ...]  # its labels, the outermost first
     mean: Decimal
     spread: float
     samples: float
+    sas_type: float  # the highest is that of the rows which are not margins
 
     @property
     def words(self) -> str:
@@ -57,9 +58,10 @@ def sounds_like_summary(label: str) -> bool:
     return bool(_PLAIN.fullmatch(words(label)))
 
 
-def find_summaries(rows: Sequence[Entry], notes: list[str]) -> set[int]:
-    """The rows to leave out. A row that may be either is refused, or is kept with a note."""
-    summaries = {at for at, row in enumerate(rows) if _is_certain(row)}
+def find_designs(rows: Sequence[Entry], notes: list[str]) -> list[int]:
+    """The rows that are no summaries. One that may be either is refused, or kept with a note."""
+    highest = max((row.sas_type for row in rows), default=0)
+    summaries = {at for at, row in enumerate(rows) if _is_certain(row) or row.sas_type < highest}
     plain = {at for at, row in enumerate(rows) if any(map(sounds_like_summary, row.key))}
     blank = {at for at, row in enumerate(rows) if row.key and _BLANK.fullmatch(row.key[-1])}
     hinted = {at for at, row in enumerate(rows) if _HINT.search(row.words)}
@@ -90,7 +92,8 @@ def find_summaries(rows: Sequence[Entry], notes: list[str]) -> set[int]:
             notes.append(f"{row} is read as a design; delete it if it is a summary")
     if len(others) > 2 and _adds_up_twice(others[-1], others[:-1]):
         notes.append(f"{others[-1]} is read as a design, but seems to sum up the others")
-    return summaries
+    notes += [f"{rows[at]} is not a design and is left out" for at in sorted(summaries)]
+    return [at for at in range(len(rows)) if at not in summaries]
 
 
 def heads_a_group(rows: Sequence[Entry]) -> bool:

@@ -37,6 +37,9 @@ class Row(NamedTuple):
     def at(self, column: int) -> str:
         return _tidy(self.cells[column]) if column < len(self.cells) else ""
 
+    def with_cells(self, changed: dict[int, str]) -> "Row":
+        return self._replace(cells=[changed.get(at, cell) for at, cell in enumerate(self.cells)])
+
     @property
     def place(self) -> str:
         return f"{self.kind} {self.number}"
