@@ -45,6 +45,15 @@ def test_kn_guarantees_nothing_for_outputs_with_two_values(simulator, designs, i
         assert "Guaranteed" not in repr(found)
 
 
+def test_counts_in_step_on_common_streams_matter_only_if_they_decide_the_selection():
+    def counts(cost, rng):
+        return rng.poisson(3) + cost if cost < 5 else rng.poisson(cost)
+
+    assert ocba.select_best(counts, [0, 0, 9], common_random_numbers=True, **KN).guaranteed
+    with pytest.warns(UserWarning, match="exactly in step.*bounds="):
+        assert not ocba.select_best(counts, [0, 0.1], common_random_numbers=True, **KN).guaranteed
+
+
 def test_a_stored_selector_keeps_its_doubts():
     selector = ocba.GuaranteedSelector([0.4, 0.6], confidence=0.95, indifference=0.1)
     with pytest.warns(UserWarning, match="only two values"):

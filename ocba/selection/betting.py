@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ocba._checks import Bools, Floats, Ints
+from ocba.selection.comparisons import Statistics
 from ocba.selection.designs import Designs
 
 _MOST_LOST = 0.5  # of the wealth, in one round
@@ -85,7 +86,7 @@ class Betting:
         """How near the second safest design is to being dropped."""
         return min(np.partition(self.log_wealth.max(axis=1), 1)[1] / self.goal, 1.0)
 
-    def doubts(self, counts: Floats, varies: Bools, designs: Designs) -> list[str]:
+    def doubts(self, survivors: Ints, seen: Statistics, designs: Designs) -> list[str]:
         return []  # the bounds are all that it assumes, and each output is checked against them
 
     def stored(self) -> dict[str, Any]:

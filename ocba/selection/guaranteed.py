@@ -47,7 +47,7 @@ class Rule(Protocol):
     def done(self, count: float) -> float:
         """Roughly, the share of the work that is done."""
 
-    def doubts(self, counts: Floats, varies: Bools, designs: Designs) -> list[str]:
+    def doubts(self, survivors: Ints, seen: Statistics, designs: Designs) -> list[str]:
         """How the outputs of all the designs contradict what the rule assumes."""
 
     def stored(self) -> dict[str, Any]:
@@ -172,7 +172,7 @@ class GuaranteedSelector:
         seen = Statistics.of(self._moments(), None)
         varies = seen.variances > 0
         faults = supply.witness.dependence(bool(varies.any() or seen.counts.max() < 2))
-        faults += stage.rule.doubts(seen.counts, varies, self._designs)
+        faults += stage.rule.doubts(stage.survivors, seen, self._designs)
         order = np.random.default_rng(substream(supply.root, 0)).permutation(stage.survivors)
         replayed = bool(faults) and not varies.any()
         found = summarise(seen, supply.pairs, order, self._sign, self._designs, replayed)

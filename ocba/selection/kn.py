@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ocba._checks import Bools, Floats, Ints
+from ocba.selection.comparisons import Statistics
 from ocba.selection.designs import Designs
 from ocba.selection.outputs import name_of
 
@@ -82,16 +83,16 @@ class KN:
     def done(self, count: float) -> float:
         return count / max(self.reach.max(), count)
 
-    def doubts(self, counts: Floats, varies: Bools, designs: Designs) -> list[str]:
+    def doubts(self, survivors: Ints, seen: Statistics, designs: Designs) -> list[str]:
         if not self.first.size:
             return []
-        if not varies.any():
+        if not (seen.variances > 0).any():
             return [f"each design gave the same output every time, {_REMEDY}"]
-        for design, sign in self._signs(counts, varies):
+        for design, sign in self._signs(survivors, seen.counts, seen.variances > 0):
             return [f"design {name_of(design, designs[design])} {sign}, {_REMEDY}"]
         return []
 
-    def _signs(self, counts: Floats, varies: Bools) -> Iterator[tuple[int, str]]:
+    def _signs(self, survivors: Ints, counts: Floats, varies: Bools) -> Iterator[tuple[int, str]]:
         """The designs on which KN goes badly wrong, since it may take their noise for none."""
         for design in self.values:
             if varies[design] and counts[design] > 2:
@@ -100,10 +101,11 @@ class KN:
         is_flat = ~steps.any(axis=1)
         for design in np.flatnonzero(is_flat & varies).tolist():
             yield design, "was constant in its first n0 outputs but not later"
-        _, groups, sizes = np.unique(steps, axis=0, return_inverse=True, return_counts=True)
+        rounded = np.round(steps / self.indifference, 9)
+        _, groups, sizes = np.unique(rounded, axis=0, return_inverse=True, return_counts=True)
         has_twin = sizes[groups.ravel()] > 1
         is_discrete = (np.diff(np.sort(steps)) == 0).any(axis=1)
-        for design in np.flatnonzero(has_twin & is_discrete & ~is_flat).tolist():
+        for design in survivors[(has_twin & is_discrete & ~is_flat)[survivors]].tolist():
             yield design, "repeated some values and moved exactly in step with another design"
 
     def stored(self) -> dict[str, Any]:
