@@ -29,9 +29,20 @@ jobs:
         with:
           path: _build/html
 
+  newest-python:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.14"
+          cache: pip
+      - run: make test
+
   deploy:
     if: github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch
-    needs: build
+    needs: [build, newest-python]
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:
