@@ -4,6 +4,8 @@ import copy
 import itertools
 import pickle
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -366,14 +368,32 @@ def test_aoap_samples_rivals_that_tie_exactly():
     assert np.bincount([selector.ask() for _ in range(300)]).min() > 50
 
 
-def test_the_how_to_pages_samples_run_and_do_what_it_says():
-    page = (Path(__file__).parents[1] / "book/your-simulator.md").read_text(encoding="utf-8")
+PAGE = Path(__file__).parents[1] / "book/your-simulator.md"
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_how_to_pages_samples_run_and_do_what_it_says(capsys):
     names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)), names)
     results = [names["result"], names["selector"].result(), names["extended"], names["resumed"]]
     assert [result.counts.sum() for result in results] == [1000, 300, 2000, 1000]
     assert names["extended"].best in (1, 2, 3)  # the true costs are 100, 65, 60, 62.5 and 68
-    assert names["sure"].guaranteed
-    assert names["paired"].counts.sum() < names["sure"].counts.sum()
-    assert names["parallel"].counts.sum() == 1000
+    assert names["bounded"].guaranteed
+    kn, betting = map(int, re.findall(r"right in (\d+)%", capsys.readouterr().out))
+    assert kn < 50 < 85 < betting
+    assert names["paired"].design == 3
     assert names["further"].sum() == 100
+
+
+def test_the_pages_ciw_model_runs_on_processes_and_repeats_exactly(tmp_path):
+    pytest.importorskip("ciw")
+    script = re.search(r"{code-block} python\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)[1]
+    script += "    print(result.means.tolist())"
+    spawned = "ProcessPoolExecutor(3, __import__('multiprocessing').get_context('spawn'))"
+    printed = []
+    for text in (script, script.replace("ProcessPoolExecutor()", spawned)):
+        (tmp_path / "model.py").write_text(text)
+        command = [sys.executable, "-W", "error::UserWarning", "model.py"]
+        printed.append(subprocess.check_output(command, cwd=tmp_path, text=True))
+    assert printed[0] == printed[1]
+    assert re.match("Selected design: [45] .* after 200 outputs", printed[0])  # 4.87 and 5.20
