@@ -15,7 +15,9 @@ _REPLICATIONS = (
     "the file seems to hold single replications, not a mean and a std for each design; "
     "summarise it, as pandas does with runs.groupby(design)[output].agg(['mean', 'std'])"
 )
-_INTERVAL = re.compile(r"\b(half ?widths?|hw|ci|conf|confidence|moe|margin of error|[lu]cl)\b")
+_INTERVAL = re.compile(
+    r"\b(half ?widths?|hw|ci|conf|confidence|moe|margin of error|[lu]cl|lower|upper)\b"
+)
 
 
 def explain(text: str) -> str:
@@ -32,10 +34,10 @@ def explain(text: str) -> str:
             roles = {role for heading in headings for role in meanings(heading)}
             is_header = sum(map(bool, headings)) > 1 and not any(map(is_quantity, headings))
             is_header &= bool(rows) and all(len(each.cells) == len(row.cells) for each in rows)
-            has_means = roles == {"mean"} and len({each.at(0) for each in rows}) == len(rows)
+            labels = {each.at(0) for each in rows if not is_quantity(each.at(0))}
             if roles <= {"mean"} and delimiter != " " and (hint := _derived_spread(row, headings)):
                 return hint
-            if roles - {"mean"} or (is_header and (has_means or len(rows) < 3)):
+            if roles - {"mean"} or (is_header and (len(labels) == len(rows) or len(rows) < 3)):
                 return f"{_NO_HEADER}; {row.place} has {quoted(headings)}"
             if is_header:
                 return _REPLICATIONS

@@ -16,9 +16,10 @@ _ROW_NUMBERS = re.compile(r"(unnamed|level|x|row|index|obs|no|nr|item)? ?\d*")
 _MEASURES = re.compile(r"\b(variable|measure|metric|response|outcome|kpi|statistic)s?$")
 REPLICATIONS = re.compile(r"(rep|replication|replicate|run|seed|trial|iteration)( no| id| number)?")
 _STEPS = re.compile(
-    r"((sim|simulation|simulated|model|elapsed|global) )?(t|time|time ?stamp|(time ?)?step|tick"
-    r"|clock|epoch|episode|generation|round|period|hour|day|week|month|year|date)s?"
-    r"( (no|number|index|ms|s|sec|seconds|min|minutes|h|hours|days))?"
+    r"((sim|simulation|simulated|model|env|elapsed|global|current|train|training|num) )?"
+    r"(t|(date ?)?time|time ?stamp|(time ?)?step|tick|clock|now|elapsed|iter|iteration|epoch"
+    r"|episode|generation|round|cycle|frame|checkpoint|period|second|minute|hour|day|week|month"
+    r"|quarter|year|date)s?( (no|number|index|total|ms|s|sec|seconds|min|minutes|h|hours|days))?"
 )
 
 

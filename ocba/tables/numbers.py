@@ -13,7 +13,7 @@ _THOUSANDS = {  # for each decimal mark
 }
 _LONGEST = 500  # characters
 _SPACING = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
-_QUANTITY = re.compile(r"([$€£¥]?) ?(.*?\d) ?((?:[^\W\d²³]|[%°$€£¥])[^\d()±]{0,15}|)")
+_QUANTITY = re.compile(r"([-−]?)([$€£¥]?) ?(.*?\d) ?((?:[^\W\d²³]|[%°$€£¥])[^\d()±]{0,15}|)")
 
 
 def readings(cell: str) -> dict[str, Decimal]:
@@ -37,7 +37,9 @@ def is_number(cell: str) -> bool:
 def split_unit(cell: str) -> tuple[str, str]:
     """A cell's number and its unit, as from "21.4 ms" or "$5". Other text comes back whole."""
     match = _QUANTITY.fullmatch(cell[:_LONGEST])
-    return (match[2], match[1] + match[3]) if match and is_number(match[2]) else (cell, "")
+    if match and is_number(number := match[1] + match[3]):
+        return number, match[2] + match[4]
+    return cell, ""
 
 
 def is_quantity(cell: str) -> bool:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 from ocba.tables.headings import is_error, meanings
-from ocba.tables.numbers import is_quantity
+from ocba.tables.numbers import is_quantity, split_unit
 from ocba.tables.text import Row
 
-_BRACKETS = str.maketrans("（）", "()")
+_SIGNS = str.maketrans("（）[]", "()()")
+_BRACKETED = re.compile(r"\(([^()]*±[^()]*)\)")  # as in "Wait (mean ± SD)" and "5 (±1)"
 _FORMS = (  # each has two parts, and then a unit or a measure that belongs to both
-    re.compile(r"(.+?) ?\( ?(?:±|\+/?-) ?(.+?)\)(.*)"),
-    re.compile(r"(.+?) ?(?:±|\+/?-) ?(.*\d|[^(\[]*[^(\[ ])(.*)"),
+    re.compile(r"(.+?) ?± ?(.*\d%?|[^(]*[^( ])(.*)"),
     re.compile(r"(.+?) ?\((.+?)\)(.*)"),
 )
 
@@ -38,12 +38,14 @@ def _widened(row: Row, columns: set[int]) -> Row:
 
 def _halves(cell: str) -> tuple[str, str]:
     """From "Wait mean (SD)" come "Wait mean" and "SD wait", and from "5 ± 1 s", "5 s" and "1 s"."""
-    for form in _FORMS if len(cell) < 100 else ():
-        if match := form.fullmatch(" ".join(cell.translate(_BRACKETS).split())):
+    text = re.sub(r"\+/?-", "±", " ".join(cell[:100].translate(_SIGNS).split()))
+    for form in _FORMS:
+        if match := form.fullmatch(_BRACKETED.sub(r"\1", text)):
             first, second, shared = match.groups()
             measure = meanings(first).get("mean", "")
             second = f"{second.removesuffix(measure)} {measure}".strip()
-            return first.removesuffix(shared) + shared, second + shared
+            has_own = split_unit(first)[1] or first.endswith(shared) or shared == " %"
+            return first if has_own else first + shared, second + shared
     return cell, ""
 
 
