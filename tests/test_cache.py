@@ -273,6 +273,8 @@ def test_a_notebook_that_imports_a_users_module_always_runs(sources, monkeypatch
         ('def f():\n    """Draws\n    from the prior.\n    import duty aside."""', False),
         ("%matplotlib inline\n!ls\nimportlib.import_module('numpy')", False),
         ("import (", False),
+        ("exec(open('my_rules.py').read())", True),
+        ("from mpl_toolkits.mplot3d import Axes3D", False),
     ],
 )
 def test_imports_are_read_as_python_reads_them(code, is_own):

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from ocba.lanes.snapshot import INSTALLED
 
 _IMPORTERS = ("import_module", "__import__")
+_RUNNERS = ("exec", "run_path", "run_module", "spec_from_file_location")
 _MAGICS = ("run_line_magic", "run_cell_magic")  # what IPython turns % and %% into
 
 
@@ -19,7 +20,8 @@ def imports_own_module(code: str) -> bool:
 
 def _is_installed(name: str) -> bool:
     spec = find_spec(name) if name.isidentifier() and name != "__main__" else None
-    return spec is not None and str(spec.origin).startswith(INSTALLED)
+    places = [spec.origin] if spec and spec.origin else spec and spec.submodule_search_locations
+    return bool(places) and all(place.startswith(INSTALLED) for place in places or ())
 
 
 def _imported(code: str) -> Iterator[str]:
@@ -36,6 +38,8 @@ def _imported(code: str) -> Iterator[str]:
             ]
             if function in _IMPORTERS:
                 yield texts[0]
+            elif function in _RUNNERS:
+                yield ""
             elif function in _MAGICS:
                 yield from [""] if texts[0] == "run" else _imported(texts[-1])
 
