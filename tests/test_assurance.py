@@ -45,13 +45,22 @@ def test_kn_guarantees_nothing_for_outputs_with_two_values(simulator, designs, i
         assert "Guaranteed" not in repr(found)
 
 
-def test_counts_in_step_on_common_streams_matter_only_if_they_decide_the_selection():
+def test_counts_that_agree_on_common_streams_are_doubted_only_if_they_decide_the_selection():
     def counts(cost, rng):
-        return rng.poisson(3) + cost if cost < 5 else rng.poisson(cost)
+        return rng.poisson(3) + cost
 
-    assert ocba.select_best(counts, [0, 0, 9], common_random_numbers=True, **KN).guaranteed
-    with pytest.warns(UserWarning, match="exactly in step.*bounds="):
-        assert not ocba.select_best(counts, [0, 0.1], common_random_numbers=True, **KN).guaranteed
+    common = KN | {"common_random_numbers": True}
+    assert ocba.select_best(counts, [0, 0, 1, 2], **common).guaranteed
+    with pytest.warns(UserWarning, match="the same few values.*bounds="):
+        assert not ocba.select_best(counts, [0, 2, 2], **common).guaranteed
+
+
+def test_one_noisy_design_does_not_vouch_for_a_table_of_zeros():
+    def windfall(rate, rng):
+        return 1e9 * coin(rate, rng) if rate else rng.normal(1, 0.3)
+
+    with pytest.warns(UserWarning, match="not Gaussian.*bounds="):
+        assert not ocba.select_best(windfall, [0, 1e-8, 2e-8], **KN).guaranteed
 
 
 def test_a_stored_selector_keeps_its_doubts():

@@ -97,16 +97,14 @@ class KN:
         for design in self.values:
             if varies[design] and counts[design] > 2:
                 yield design, "varies between only two values"
-        steps = self.first - self.first[:, :1]
-        is_flat = ~steps.any(axis=1)
+        steps = np.diff(np.sort(self.first))
+        is_flat, is_discrete = ~steps.any(axis=1), ~steps.all(axis=1)
         for design in np.flatnonzero(is_flat & varies).tolist():
             yield design, "was constant in its first n0 outputs but not later"
-        rounded = np.round(steps / self.indifference, 9)
-        _, groups, sizes = np.unique(rounded, axis=0, return_inverse=True, return_counts=True)
-        has_twin = sizes[groups.ravel()] > 1
-        is_discrete = (np.diff(np.sort(steps)) == 0).any(axis=1)
-        for design in survivors[(has_twin & is_discrete & ~is_flat)[survivors]].tolist():
-            yield design, "repeated some values and moved exactly in step with another design"
+        _, groups, sizes = np.unique(self.first, axis=0, return_inverse=True, return_counts=True)
+        has_twin, is_survivor = sizes[groups.ravel()] > 1, np.isin(range(counts.size), survivors)
+        for design in np.flatnonzero(has_twin & (is_flat | is_discrete & is_survivor)).tolist():
+            yield design, "began with the same few values, in the same order, as another design"
 
     def stored(self) -> dict[str, Any]:
         values = [[design, sorted(scores)] for design, scores in self.values.items()]
