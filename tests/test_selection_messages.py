@@ -40,6 +40,8 @@ async def awaited(design, rng):
         (lambda *_: np.ones((3, 4)), "12 values; return one number"),
         (lambda *_: None, "None; the simulator must return one number"),
         (lambda *_: (x for x in "ab"), "a generator; run the model to its end"),
+        (lambda *_: "3.2", "return one number in place of this str"),
+        (lambda design, *, rng: 1.0, r"but takes \(design, \*, rng\)"),
         (awaited, "async.*Selector"),
         (lambda *given: awaited(*given), "async.*Selector"),
         (lambda design: 1.0, r"must take \(design, rng\), but takes \(design\)"),

@@ -16,7 +16,7 @@ import pytest
 
 import ocba
 
-METHODS = multiprocessing.get_all_start_methods()
+METHODS = sorted({"fork", "forkserver", "spawn"} & {*multiprocessing.get_all_start_methods()})
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs process groups and signals")
 
 PRELUDE = """
@@ -84,6 +84,13 @@ class Layout:
 class Jammed(Exception):
     pass
 
+class Overflow(Exception):  # pickle cannot make this again from its message
+    def __init__(self, count, place):
+        super().__init__(f"{count} in {place}")
+
+def overflows(layout, rng):
+    raise Overflow(7, "the yard")
+
 scale = 2.0
 
 def cell(layout, rng):
@@ -106,6 +113,14 @@ with pool() as workers:
     try:
         ocba.select_best(lambda *given: jams(*given), layouts, 30, executor=workers)
     except Jammed:
+        pass
+    else:
+        raise AssertionError("no error")
+    try:
+        ocba.select_best(overflows, layouts, 30, executor=workers)
+    except RuntimeError as error:
+        assert str(error) == "Overflow: 7 in the yard"
+        assert error.selector.run(cell, 30, executor=workers).best == 0
         print("ok")
 """
 
@@ -126,26 +141,68 @@ np.random.seed(0)
 random.seed(0)
 copied = np.random.default_rng(0)
 
-def by_numpy(design, rng):
+class Model:
+    def __init__(self, generator):
+        self.generator = generator
+
+    def run(self, design, rng):
+        return coin(self.generator)
+
+def coin(generator):
+    time.sleep(0.01)
+    return generator.random() < 0.5
+
+def by_globals(design, rng):
     with open("outputs", "a") as file:
         print(output := np.random.normal() + random.random(), file=file)
     return output
 
-def by_copy(design, rng):
-    time.sleep(0.005)
-    return copied.normal()
+def experiment(design, rng):
+    return coin(random.SystemRandom())
 
-with pool(8) as workers, warnings.catch_warnings(record=True) as caught:
-    warnings.simplefilter("always", UserWarning)
-    first, again = (ocba.select_best(by_numpy, 3, 200, executor=workers) for _ in "12")
-    outputs = pathlib.Path("outputs").read_text().split()
-    assert len(set(outputs)) == 200 and repr(first) == repr(again)
-    assert not [each for each in caught if each.category is UserWarning]
-    found = ocba.select_best(by_copy, 3, confidence=0.9, indifference=0.1, n0=60, executor=workers)
-    assert any("a copy of" in str(each.message) for each in caught)
-    assert not found.guaranteed
+def select(simulator, budget):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = ocba.select_best(simulator, 3, budget, executor=workers)
+    return repr(found), "".join(str(w.message) for w in caught if w.category is UserWarning)
+
+with pool(4) as workers:
+    first, again = select(by_globals, 200), select(by_globals, 200)
+    assert first == again and not first[1]
+    assert len(set(pathlib.Path("outputs").read_text().split())) == 200
+    assert not select(experiment, 60)[1]
+    assert "a copy of" in select(lambda design, rng: coin(copied), 30)[1]
+    for generator in (copied, np.random.RandomState(0), random.Random(0)):
+        assert "a copy of" in select(Model(generator).run, 30)[1]
 print("ok")
 """
+
+COPIED_BY_FORK = """
+import ctypes
+
+copied, libc = np.random.default_rng(), ctypes.CDLL(None)
+
+def coin(design, rng):
+    time.sleep(0.01)
+    return copied.random() < 0.5
+
+def out_of_sight(design, rng):
+    time.sleep(0.005)
+    return libc.rand() / 2**31
+
+warnings.simplefilter("ignore")
+promise = {"confidence": 0.9, "indifference": 0.3, "bounds": (0, 1)}
+with pool(4) as workers:
+    for simulator, n0 in ((coin, 10), (out_of_sight, 80)):
+        found = ocba.select_best(simulator, 2, n0=n0, executor=workers, **promise)
+        assert "the workers repeat each other" in repr(found) and not found.guaranteed
+print("ok")
+"""
+
+
+@posix_only
+def test_forked_copies_of_a_generator_void_the_guarantee(start):
+    ends_well(start(COPIED_BY_FORK, "fork"))
 
 
 @pytest.mark.parametrize("method", sorted({"fork", "spawn"} & set(METHODS)))

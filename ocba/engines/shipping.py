@@ -57,9 +57,25 @@ def by_value(call: Call) -> Call:
         ) from error
 
 
+def by_name(call: Call) -> Call:
+    """The same call, with no error that would break the pool on its way back."""
+    return partial(_call, call)
+
+
+def _call(call: Call) -> Any:
+    try:
+        return call()
+    except Exception as error:
+        try:
+            pickle.loads(cloudpickle.dumps(error))
+        except Exception:  # as when its class takes other arguments than its message
+            raise RuntimeError(f"{type(error).__name__}: {error}") from error
+        raise
+
+
 def _unpack_and_call(pickled: bytes) -> Any:
     try:
-        return pickle.loads(pickled)()
+        return _call(pickle.loads(pickled))
     except Exception as error:
         raise _ByValue(error) from error
 

@@ -149,7 +149,7 @@ class _Processes(Workers):
         return alone.futures[alone.next_finished()].result()
 
     def _submit(self, key: Hashable, call: Call) -> None:
-        call = shipping.by_value(call) if self._by_value else call
+        call = shipping.by_value(call) if self._by_value else shipping.by_name(call)
         with _ctrl_c_delayed():  # the pool would wait for ever on a call that is half submitted
             super()._submit(key, call)
 

@@ -2,12 +2,8 @@
 
 import inspect
 import warnings
-from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
-
-_WATCHED = 2000  # outputs; workers that share a stream show it long before that
-_UNLIKELY = 8  # of this many expected coincidences, none occurs with probability e⁻⁸
 
 _SEED_IT = "give the model the seed int(rng.integers(2**32)), or draw from rng itself"
 _REPLAYS = (
@@ -43,44 +39,21 @@ class Witness:
 
     def __init__(self, used_rng: bool | None = None, copied: bool = False) -> None:
         self.used_rng, self.copied = used_rng, copied
-        self._remote: list[tuple[int, float, Hashable]] = []
 
     def saw_call(self, used_rng: bool) -> None:
         self.used_rng = self.used_rng or used_rng
-
-    def saw_remote_output(self, design: int, output: float, worker: Hashable) -> None:
-        if not self.used_rng and len(self._remote) < _WATCHED:
-            self._remote.append((design, output, worker))
-
-    def compare_workers(self) -> None:
-        """Find out whether the workers have copies of one generator.
-
-        Two independent outputs of a design are as likely to be equal on one worker as on two.
-        With copies, they are often equal on two workers, and never on one.
-        """
-        seen = self._remote
-        pairs = _pairs(design for design, _, _ in seen)
-        on_one = _pairs((design, worker) for design, _, worker in seen)
-        if pairs > on_one and _pairs(seen) == 0:
-            equal = _pairs((design, output) for design, output, _ in seen)
-            self.copied |= on_one * equal / (pairs - on_one) >= _UNLIKELY
 
     def dependence(self, varies: bool) -> list[str]:
         """The reasons to think that the outputs repeat each other. Each voids any guarantee."""
         if not varies and self.used_rng is False:
             return [_REPLAYS]
-        return [_COPIED] if self.copied else []
+        return [_COPIED] if self.copied and not self.used_rng else []
 
     def lack_of_noise(self, varies: bool) -> list[str]:
         return [_SILENT] if not varies and self.used_rng else []
 
     def lack_of_pairing(self, common: bool) -> list[str]:
         return [_NOT_COMMON] if common and self.used_rng is False else []
-
-
-def _pairs(values: Iterable[Hashable]) -> int:
-    """The number of pairs of equal values."""
-    return sum(count * (count - 1) // 2 for count in Counter(values).values())
 
 
 def warn(doubts: Iterable[str]) -> None:

@@ -33,7 +33,7 @@ def require_simulator(simulator: Any) -> None:
         signature.bind("design", "rng")
     except TypeError:
         raise _checks.CallError(
-            f"simulator must take (design, rng), but takes ({', '.join(signature.parameters)}); "
+            f"simulator must take (design, rng), but takes {signature}; "
             "wrap it, as in lambda design, rng: model(design, seed=int(rng.integers(2**32)))"
         ) from None
 
@@ -95,6 +95,8 @@ def _fault(value: Any) -> str:
         size = getattr(value, "size", len(value))
         if size != 1:
             return f"{size} values; return one number, such as one of them or their mean"
+    if not hasattr(value, "__float__"):
+        return f"{_summary.label(repr(value))}; return one number in place of this {kind}"
     return f"{_summary.label(repr(value))}; an output must be a finite number below 1e150"
 
 

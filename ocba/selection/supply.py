@@ -15,6 +15,7 @@ from numpy.random import SeedSequence
 from ocba._arguments import substream
 from ocba.engines.workers import Workers, has_failed, workers_of
 from ocba.selection.comparisons import Pairs
+from ocba.selection.copies import Watch, streams_in_reach
 from ocba.selection.designs import Designs
 from ocba.selection.doubts import Witness, position
 from ocba.selection.outputs import Bounds, Simulator, as_output
@@ -36,6 +37,7 @@ class _Report(NamedTuple):
     output: float
     used_rng: bool
     worker: Hashable
+    streams: set[str]  # of the generators that it may have used in place of `rng`
 
 
 class _Job(NamedTuple):
@@ -55,7 +57,9 @@ class _Job(NamedTuple):
         rng = np.random.default_rng(substream(self.root, _STREAMS, owner, key.number))
         start = position(rng)
         output = as_output(key.design, item, self.simulator(item, rng), self.bounds)
-        return _Report(output, position(rng) != start, worker)
+        used_rng = position(rng) != start
+        streams = streams_in_reach(self.simulator, item) if worker and not used_rng else set()
+        return _Report(output, used_rng, worker, streams)
 
 
 def _this_process() -> Hashable:
@@ -80,6 +84,7 @@ class Supply:
         self.root, self.common = root, common
         self.held: dict[Key, float] = {}
         self.pairs, self.witness = Pairs(), Witness()
+        self._watch = Watch()
         self._workers: Workers | None = None
         self._job: _Job
         self._designs: Designs
@@ -113,7 +118,7 @@ class Supply:
             del self._job
             if self._workers is not None:
                 self._workers.stop(waits)
-                self.witness.compare_workers()
+                self.witness.copied |= self._watch.shows_copies()
 
     def order(self, key: Key) -> None:
         """Start on an output, if there are workers and it is not under way."""
@@ -151,5 +156,5 @@ class Supply:
     def _hold(self, key: Key, report: _Report) -> None:
         self.held[key] = report.output
         self.witness.saw_call(report.used_rng)
-        if report.worker:
-            self.witness.saw_remote_output(key.design, report.output, report.worker)
+        if report.worker and not report.used_rng:
+            self._watch.add(key.design, report.output, report.worker, report.streams)
