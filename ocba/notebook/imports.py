@@ -2,11 +2,13 @@
 
 import ast
 import sys
+import threading
 from collections.abc import Iterator
 from importlib.util import find_spec
 
 from ocba.lanes.snapshot import INSTALLED
 
+_PARSING = threading.Lock()  # on Python 3.11, ast.parse can fail if two threads are in it
 _IMPORTERS = ("import_module", "__import__")
 _RUNNERS = ("exec", "run_path", "run_module", "spec_from_file_location")
 _MAGICS = ("run_line_magic", "run_cell_magic")  # what IPython turns % and %% into
@@ -14,7 +16,8 @@ _MAGICS = ("run_line_magic", "run_cell_magic")  # what IPython turns % and %% in
 
 def imports_own_module(code: str) -> bool:
     """`code` is a script or a notebook's cell."""
-    names = {name.partition(".")[0] for name in _imported(code)}
+    with _PARSING:
+        names = {name.partition(".")[0] for name in _imported(code)}
     return not all(map(_is_installed, names - sys.stdlib_module_names - {"ocba"}))
 
 
