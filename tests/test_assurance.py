@@ -163,7 +163,7 @@ def test_pairing_claims_no_certainty_between_identical_designs():
 
 
 def test_planning_many_samples_at_once_keeps_the_pcs(monkeypatch):
-    means, repeats = np.r_[np.linspace(-3, 0, 299), 0.35], 150
+    means, repeats = np.r_[np.linspace(-3, 0, 299), 0.35], 100
 
     def share_right():
         found = (

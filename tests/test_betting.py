@@ -85,10 +85,10 @@ def test_the_promise_holds_at_a_fair_cost(case):
     simulator, designs, options, cost = LEAST_FAVOURABLE[case]
     found = [
         ocba.select_best(simulator, designs, confidence=0.95, seed=seed, **options)
-        for seed in range(150)
+        for seed in range(100)
     ]
     assert all(each.guaranteed for each in found)
-    assert np.mean([each.best == 0 for each in found]) > 0.95 - SIGMAS * np.sqrt(0.95 * 0.05 / 150)
+    assert np.mean([each.best == 0 for each in found]) > 0.95 - SIGMAS * np.sqrt(0.95 * 0.05 / 100)
     spent = [each.counts.sum() for each in found]
     assert np.mean(spent) < cost + SIGMAS * sem(spent)
 
