@@ -149,6 +149,20 @@ def test_a_kernel_that_dies_is_reported(sources, capsys):
     assert "cell 3 (import os): Kernel died" in error_line(capsys)
 
 
+@pytest.mark.parametrize(("deaths", "status"), [(1, 0), (2, 1)])
+def test_a_kernel_that_dies_as_it_starts_gets_a_second_try(monkeypatch, deaths, status):
+    Path("site").mkdir()
+    count = f"os.listdir({str(Path('site').resolve())!r})"
+    Path("site/sitecustomize.py").write_text(
+        "import os\n"
+        f"if sum(name.isdecimal() for name in {count}) < {deaths}:\n"
+        "    os.mkdir(os.path.join(os.path.dirname(__file__), str(os.getpid())))\n"
+        "    os._exit(1)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
+    assert main(["run", "second"]) == status
+
+
 def test_the_kernel_is_this_interpreter_whatever_the_user_installed(sources, monkeypatch):
     Path("jupyter/kernels/python3").mkdir(parents=True)
     other = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}

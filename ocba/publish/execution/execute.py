@@ -23,7 +23,12 @@ ANSI = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def execute(
-    notebook: Notebook, values: dict[str, Any], folder: Path, cache: Cache, stop: Event
+    notebook: Notebook,
+    values: dict[str, Any],
+    folder: Path,
+    cache: Cache,
+    stop: Event,
+    retries: bool = True,
 ) -> nbformat.NotebookNode:
     """Run `notebook` in `folder`, unless `stop` is set. A traceback goes to a log in the cache."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported below
@@ -70,6 +75,8 @@ def execute(
         message = error.evalue.strip().partition("\n")[0]
         cause = f"{error.ename}: {message} (traceback: {log})"
     except RuntimeError as error:  # the kernel died, or never started
+        if retries and not started and not stop.is_set():  # another process can take its port
+            return execute(notebook, values, folder, cache, stop, retries=False)
         cause = str(error)
     raise ValueError(f"notebook {notebook.name} failed {_place(started)}: {cause}")
 
