@@ -186,6 +186,10 @@ def coin(design, rng):
     time.sleep(0.01)
     return copied.random() < 0.5
 
+def nested(design, rng):
+    time.sleep(0.01)
+    return all(copied.random() < 0.7 for _ in range(2))
+
 def out_of_sight(design, rng):
     time.sleep(0.005)
     return libc.rand() / 2**31
@@ -193,7 +197,7 @@ def out_of_sight(design, rng):
 warnings.simplefilter("ignore")
 promise = {"confidence": 0.9, "indifference": 0.3, "bounds": (0, 1)}
 with pool(4) as workers:
-    for simulator, n0 in ((coin, 10), (out_of_sight, 80)):
+    for simulator, n0 in ((coin, 10), (nested, 10), (out_of_sight, 80)):
         found = ocba.select_best(simulator, 2, n0=n0, executor=workers, **promise)
         assert "the workers repeat each other" in repr(found) and not found.guaranteed
 print("ok")

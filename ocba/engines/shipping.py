@@ -14,6 +14,7 @@ from typing import Any
 import cloudpickle
 
 from ocba._checks import CallError
+from ocba.lanes.snapshot import names_in
 
 Call = Callable[[], Any]
 
@@ -43,7 +44,7 @@ def _outline(function: Any) -> tuple[Any, set[str]]:
     """A plain function's code, and those of the globals that it names which exist here."""
     if not inspect.isfunction(function):
         return None, set()
-    return function.__code__, function.__globals__.keys() & function.__code__.co_names
+    return function.__code__, function.__globals__.keys() & names_in(function.__code__)
 
 
 def by_value(call: Call) -> Call:

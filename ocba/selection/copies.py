@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ocba.lanes.snapshot import names_in
+
 _SEARCHED = 300  # objects that a simulator refers to
 _WATCHED = 2000  # outputs; workers that share a stream show it long before that
 _UNLIKELY = 8  # of this many expected coincidences, none occurs with probability e⁻⁸
@@ -32,7 +34,7 @@ def streams_in_reach(*roots: Any) -> set[str]:
 
 def _referred_to(value: Any) -> Iterator[Any]:
     if inspect.isfunction(value):
-        names = value.__code__.co_names
+        names = sorted(names_in(value.__code__))
         named = [value.__globals__.get(name) for name in names]
         modules = [vars(each) for each in named if inspect.ismodule(each)]
         named += [module.get(name) for module in modules for name in names]
