@@ -23,8 +23,10 @@ def imports_own_module(code: str) -> bool:
 
 def _is_installed(name: str) -> bool:
     spec = find_spec(name) if name.isidentifier() and name != "__main__" else None
-    places = [spec.origin] if spec and spec.origin else spec and spec.submodule_search_locations
-    return bool(places) and all(place.startswith(INSTALLED) for place in places or ())
+    if spec is None:
+        return False
+    places = [spec.origin] if spec.origin else list(spec.submodule_search_locations or ())
+    return bool(places) and all(place.startswith(INSTALLED) for place in places)
 
 
 def _imported(code: str) -> Iterator[str]:

@@ -15,6 +15,7 @@ _REPLICATIONS = (
     "the file seems to hold single replications, not a mean and a std for each design; "
     "summarise it, as pandas does with runs.groupby(design)[output].agg(['mean', 'std'])"
 )
+_COLUMNS = 50
 _INTERVAL = re.compile(
     r"\b(half ?widths?|hw|ci|conf|confidence|moe|margin of error|[lu]cl|lower|upper)\b"
 )
@@ -27,10 +28,8 @@ def explain(text: str) -> str:
             if is_quantity(row.at(1)) and (hint := _derived_spread(row, [row.at(0)])):
                 return hint
         for at, row in enumerate(top[:10]):
-            headings, rows = (
-                [row.at(column) for column in range(len(row.cells[:50]))],
-                top[at + 1 :],
-            )
+            headings = [row.at(column) for column in range(min(len(row.cells), _COLUMNS))]
+            rows = top[at + 1 :]
             roles = {role for heading in headings for role in meanings(heading)}
             is_header = sum(map(bool, headings)) > 1 and not any(map(is_quantity, headings))
             is_header &= bool(rows) and all(len(each.cells) == len(row.cells) for each in rows)

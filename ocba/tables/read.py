@@ -81,14 +81,16 @@ def _columns(table: Table, measure: str | None, notes: list[str]) -> Columns:
 def _without_unit(table: Table, columns: Columns) -> Table:
     """If the first mean has a unit, every mean and spread must have the same."""
     unit = split_unit(table.rows[0].at(columns["mean"]))[1] if table.rows else ""
+    if not unit:
+        return table
     rows = []
-    for row in table.rows if unit else ():
+    for row in table.rows:
         cells = {column: split_unit(row.at(column)) for column in columns.values()}
         for column, (number, other) in cells.items():
             if other != unit and is_number(number):
                 raise ValueError(f"{row.place}: {row.at(column)!r} is not in {unit}; use one unit")
         rows.append(row.with_cells({column: number for column, (number, _) in cells.items()}))
-    return replace(table, rows=rows) if unit else table
+    return replace(table, rows=rows)
 
 
 def _body(table: Table, columns: Columns, notes: list[str]) -> list[Row]:
