@@ -28,6 +28,11 @@ def samples(count: Any) -> str:
     return f"{count:,.0f}" if count < 1e13 else f"{count:.3g}"
 
 
+def aim(top: int) -> str:
+    """What follows the number of designs in a title."""
+    return f", for the best {top:,}" if top > 1 else ""
+
+
 def power_of_ten(power: int) -> str:
     return f"10{str(power).translate(_RAISED)}"
 

@@ -1,6 +1,6 @@
-"""A set of Gaussian designs, one of which is to be selected."""
+"""The designs, their outputs, and what is to be selected."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
@@ -10,17 +10,20 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import aligned, in_order, labels_of, warn_if_shuffled
 from ocba._checks import Floats, Ints
+from ocba.distributions import Source, as_source
 from ocba.tables.read import read_designs
 
 
 class Problem:
-    """Designs whose outputs are independent and Gaussian.
+    """Designs whose outputs are independent, and Gaussian unless they are `from_outputs`.
 
     Args:
         means: The true mean of each design; at least two.
         stds: The standard deviation of one output of each design.
         minimize: Whether the smallest mean is the best.
         names: A label for each design. The default is "1", "2" and so on, as in the paper.
+        top: How many designs to select. A selection is false unless it is a set of that many best
+            designs, and its opportunity cost is the shortfall in the sum of their means.
 
     Among pandas Series, values are matched by label, and the designs are in the order of `means`.
 
@@ -31,6 +34,8 @@ class Problem:
     """
 
     _labels: list[Any] | None = None  # the index of the Series that the means came from
+    _sources: tuple[Source, ...] = ()  # none, if the outputs are Gaussian
+    top = 1  # for a problem that an earlier release stored
 
     def __init__(
         self,
@@ -38,6 +43,7 @@ class Problem:
         stds: ArrayLike,
         minimize: bool = False,
         names: Iterable[str] | None = None,
+        top: int = 1,
     ) -> None:
         means, stds, names = aligned(means=means, stds=stds, names=names)
         self._labels = labels_of(means)
@@ -46,6 +52,7 @@ class Problem:
             raise ValueError(f"means must hold at least two designs, got {self.k}")
         self.stds = _checks.positive("stds", stds, self.k)
         self.minimize = _checks.flag("minimize", minimize)
+        self.top = checked_top(top, self.k)
         if isinstance(names, str) or not isinstance(names, Iterable | None):
             raise ValueError(f"names must be a list with a label for each design, got {names!r}")
         self.names = tuple(map(str, range(1, self.k + 1) if names is None else names))
@@ -57,6 +64,49 @@ class Problem:
             raise ValueError("names holds the labels of means in another order")
 
     @classmethod
+    def from_outputs(
+        cls,
+        outputs: Iterable[Any] | Mapping[Any, Any],
+        minimize: bool = False,
+        names: Iterable[str] | None = None,
+        top: int = 1,
+    ) -> "Problem":
+        """Make a problem whose outputs have any distribution with a finite variance.
+
+        `simulate` and `compare` run it with any policy in `ocba.POLICIES`, or one of your own.
+        `rare_events`, leaping, the budgeted policies and the theory's formulas refuse it.
+
+        Args:
+            outputs: An item for each design. It is either a SciPy distribution, frozen or of the
+                newer kind, or an array of observed outputs. An array is resampled with
+                replacement, so its mean stands for the true one. A mapping, or a DataFrame with
+                a column for each design, gives the names too.
+
+        The other arguments are those of `Problem`.
+
+        Examples:
+            >>> from scipy import stats
+            >>> outputs = {"old": [0, 0, 0, 1], "new": stats.bernoulli(0.3)}
+            >>> problem = ocba.Problem.from_outputs(outputs)
+            >>> problem.names, problem.means
+            (('old', 'new'), array([0.25, 0.3 ]))
+        """
+        if isinstance(outputs, str) or not isinstance(outputs, Iterable):
+            raise ValueError("outputs must be a list or a mapping, with an item for each design")
+        is_named = hasattr(outputs, "items")
+        items = list(outputs.items() if hasattr(outputs, "items") else enumerate(outputs))
+        if len(items) < 2:
+            raise ValueError(f"outputs must hold at least two designs, got {len(items)}")
+        if is_named and names is not None:
+            raise ValueError("outputs names its designs already, so leave out names")
+        sources = tuple(as_source(f"outputs[{key!r}]", item) for key, item in items)
+        names = [str(key) for key, _ in items] if is_named else names
+        problem = cls([each.mean for each in sources], np.ones(len(items)), minimize, names, top)
+        problem.stds = _checks.vector("stds", [each.std for each in sources])
+        problem._sources = sources
+        return problem
+
+    @classmethod
     def from_csv(
         cls,
         path: str | PathLike[str],
@@ -64,6 +114,7 @@ class Problem:
         minimize: bool = False,
         encoding: str | None = None,
         measure: str | None = None,
+        top: int = 1,
     ) -> "Problem":
         r"""Read a table that gives each design's mean, and its std or variance.
 
@@ -82,7 +133,7 @@ class Problem:
         if not isinstance(measure, str | None):
             raise ValueError(f"measure must be the name of a measure, got {measure!r}")
         means, stds, names = read_designs(path, encoding, measure)
-        return cls(means, stds, minimize, names)
+        return cls(means, stds, minimize, names, top)
 
     @property
     def k(self) -> int:
@@ -110,7 +161,9 @@ class Problem:
         return int(first)
 
     def _key(self) -> tuple[object, ...]:
-        return tuple(self.means), tuple(self.stds), self.minimize, self.names
+        moments = tuple(self.means.tolist()), tuple(self.stds.tolist())
+        sources = tuple((source.label, source.digest) for source in self._sources)
+        return *moments, sources, self.minimize, self.names, self.top
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self._key() == other._key()
@@ -119,10 +172,11 @@ class Problem:
         return hash(self._key())
 
     def __repr__(self) -> str:
-        return (
-            f"Problem(means={self.means.tolist()}, stds={self.stds.tolist()}, "
-            f"minimize={self.minimize}, names={list(self.names)})"
-        )
+        start = f"Problem(means={self.means.tolist()}, stds={self.stds.tolist()}"
+        if self._sources:
+            start = f"Problem.from_outputs([{', '.join(each.label for each in self._sources)}]"
+        top = f", top={self.top}" if self.top > 1 else ""
+        return f"{start}, minimize={self.minimize}, names={list(self.names)}{top})"
 
 
 def as_problem(problem: object) -> Problem:
@@ -132,14 +186,50 @@ def as_problem(problem: object) -> Problem:
     return problem
 
 
+def as_classical(problem: object, user: str) -> Problem:
+    """The same, for a `user` that needs the paper's setting: Gaussian outputs, and `top=1`."""
+    checked = as_problem(problem)
+    if need := _unmet_need(checked):
+        raise ValueError(f"{user} needs {need}; simulate and compare can run this problem")
+    return checked
+
+
+def lack_of_theory(problem: Problem) -> str:
+    """What the theory and the rare events need, and this problem lacks. It is empty if nothing."""
+    is_tied = np.count_nonzero(problem.gaps == 0) > 1
+    return _unmet_need(problem) or ("a unique best design" if is_tied else "")
+
+
+def _unmet_need(problem: Problem) -> str:
+    if problem._sources:
+        return "Gaussian outputs, and not those of Problem.from_outputs"
+    return f"top=1, and not top={problem.top}" if problem.top > 1 else ""
+
+
+def checked_top(top: int, k: int) -> int:
+    top = _checks.whole("top", top)
+    if top >= k:
+        raise ValueError(f"top must be less than the number of designs, {k}, got {top}")
+    return top
+
+
+def sources_of(problem: Problem) -> tuple[Source, ...]:
+    """The distribution of each design's outputs, or nothing if they are Gaussian."""
+    return problem._sources
+
+
 def losses(problem: Problem, selected: Ints) -> Floats:
-    """The opportunity cost of each selection. A selection is false where its cost is above 0."""
-    return problem.gaps[selected]
+    """The opportunity cost of each selection, whose `top` designs lie along the last axis.
+
+    A selection is false where its cost is above 0. The gaps are matched in order, so that a correct
+    one costs exactly 0.
+    """
+    least = np.sort(problem.gaps)[: problem.top]
+    return np.sum(np.sort(problem.gaps[selected], axis=-1) - least, axis=-1)
 
 
-def has_unique_best(problem: Problem) -> bool:
-    """Whether only one selection is correct, as the theory and the rare events need."""
-    return np.count_nonzero(problem.gaps == 0) == 1
+def largest_loss(problem: Problem) -> float:
+    return float(losses(problem, np.argsort(problem.gaps)[-problem.top :]))
 
 
 def by_design(problem: Problem, name: str, values: Any) -> Any:

@@ -21,7 +21,7 @@ from ocba.engines.simulate import simulate
 from ocba.engines.workers import as_executor
 from ocba.policies import Policy, as_policy
 from ocba.policies.kinds import N0
-from ocba.problem import Problem, has_unique_best
+from ocba.problem import Problem, lack_of_theory
 
 Entrant = str | Policy | Mapping[str, Any]
 _OWN_OPTIONS = ("policy", "name", "n0", "increment", "variances", "reserve")
@@ -51,7 +51,8 @@ def compare(
     plain paths alone.
 
     Args:
-        problem: The designs. If several tie for best, only plain paths are run.
+        problem: The designs. If several tie for best, if `top` is above 1, or if the outputs are
+            not Gaussian, only plain paths are run. The printed result then says so.
         policies: Names, results of `ocba.policy`, or dictionaries such as
             `{"policy": "ocba", "reserve": 0.4}`. A dictionary may also set `name`, `n0`,
             `increment` and `variances` for that policy alone.
@@ -81,7 +82,7 @@ def compare(
         raise ValueError("budgets must hold at least one budget")
     replications = _checks.whole("replications", replications, 2, most=1e11)
     precision = None if precision is None else checked_precision(precision)
-    if not has_unique_best(problem):
+    if lack_of_theory(problem):
         precision = None
     root, executor = seed_sequence(seed), as_executor(executor)
 

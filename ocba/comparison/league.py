@@ -12,7 +12,7 @@ from ocba.engines.estimate import Estimate, normal, to_frame
 from ocba.engines.rare import RareEvents
 from ocba.engines.run import Run
 from ocba.policies import Policy
-from ocba.problem import Problem
+from ocba.problem import Problem, lack_of_theory
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,9 +136,12 @@ class League:
         return plot_measure(measure, self.samples, curves, ax)
 
     def __repr__(self) -> str:
-        title = f"PFS ± one standard error on {self.problem.k:,} designs, ranked at the last budget"
+        designs = f"{self.problem.k:,} designs{_summary.aim(self.problem.top)}"
+        title = f"PFS ± one standard error on {designs}, ranked at the last budget"
         lines = [title, self._ranked(self.pfs, _summary.estimate)]
-        if all(curve.regret for curve in self._curves.values()):
+        if need := lack_of_theory(self.problem):
+            lines += ["These come from plain paths alone, since rare_events needs", f"{need}."]
+        if self.problem.top == 1 and all(curve.regret for curve in self._curves.values()):
             lines += ["", "Mean regret of the plain paths, which can miss rare costly ones"]
             lines.append(self._ranked(self.regret, _summary.amount))
         return "\n".join(lines)

@@ -9,9 +9,9 @@ import numpy as np
 from ocba._checks import LARGEST_COUNT, Floats
 from ocba.engines.outputs import WORLD, World, sample, sample_once
 from ocba.engines.protocol import Setup
-from ocba.engines.stepper import LANES, Stepper
+from ocba.engines.stepper import LANES, GaussianStepper, Stepper
 from ocba.engines.trace import TRACE, Trace, record
-from ocba.lanes import State, inlined, kernel
+from ocba.lanes import State, find_border, inlined, kernel
 from ocba.lanes.decide import FRAME, Frame, decide, plan_if_due
 from ocba.lanes.jit.compiling import borrow, for_types
 from ocba.lanes.owed import take_portion
@@ -19,7 +19,7 @@ from ocba.lanes.state import RNG, RULE, STATE, find_leader
 
 
 class Exact:
-    """The engine for every anytime policy."""
+    """The engine for every anytime policy, on Gaussian outputs."""
 
     method = "exact"
     largest_budget = LARGEST_COUNT
@@ -36,7 +36,7 @@ class Exact:
         return float(samples)
 
 
-class ExactBlock(Stepper):
+class ExactBlock(GaussianStepper):
     """All its lanes have taken the same number of samples."""
 
     def advance(self, steps: int) -> int:
@@ -59,7 +59,7 @@ def _by_samples(
 ) -> int:
     rng = borrow(rng)
     for step in range(steps):
-        if _record_if_due(s, trace):
+        if record_if_due(s, trace):
             return step
         decide(rule, s, frame, rng)
         sample_once(s, w, frame.greedy, rng)
@@ -73,7 +73,7 @@ def _by_increments(
     """A step runs to the end of its increment, or to a checkpoint inside it."""
     rng = borrow(rng)
     for step in range(steps):
-        if _record_if_due(s, trace):
+        if record_if_due(s, trace):
             return step
         left = frame.increment - (s.total[0] - s.initial) % frame.increment
         size = min(left, trace.samples[trace.reached[0]] - s.total[0])
@@ -92,10 +92,13 @@ def _by_increments(
 
 
 @inlined
-def _record_if_due(s: State, trace: Trace) -> bool:
+def record_if_due(s: State, trace: Trace) -> bool:
     """Return whether the last checkpoint has been recorded."""
     if s.total[0] == trace.samples[trace.reached[0]]:
         find_leader(s)
+        if s.wanted > 1:
+            for span in s.spans:
+                find_border(s, s.mean, span)
         for r in range(s.lanes):
             record(s, trace, r)
     return trace.reached[0] == trace.samples.size

@@ -13,7 +13,7 @@ import numpy as np
 from ocba._checks import Floats
 from ocba.engines.outputs import WORLD, World, sample
 from ocba.engines.protocol import Setup
-from ocba.engines.stepper import LANES, Stepper
+from ocba.engines.stepper import LANES, GaussianStepper, Stepper
 from ocba.engines.trace import TRACE, Trace, record
 from ocba.lanes import State, gap, inlined, kernel, vector
 from ocba.lanes.greedy import find_chance
@@ -21,6 +21,7 @@ from ocba.lanes.jit.compiling import borrow, for_types
 from ocba.lanes.jit.vectors import spans
 from ocba.lanes.state import RNG, RULE, STATE, find_leader
 from ocba.policies import POLICIES, as_policy
+from ocba.problem import as_classical
 
 MARGIN = 30.0  # in one leap, the leader's mean moves by about 1 / MARGIN of its lead at most
 
@@ -34,12 +35,12 @@ class Leap:
     lanes = LANES
 
     def checked(self, setup: Setup) -> Setup:
-        policy = setup.policy
+        policy, problem = setup.policy, as_classical(setup.problem, "method 'leap'")
         if setup.reserve or not policy.rule.only_explores:
             able = ", ".join(name for name in POLICIES if as_policy(name).rule.only_explores)
             given = f"{policy.name} with a reserve" if setup.reserve else policy.name
             raise ValueError(f"method 'leap' needs no reserve and one of {able}; got {given}")
-        _ = setup.problem.best  # with a tie for best, exploration never thins out
+        _ = problem.best  # with a tie for best, exploration never thins out
         return setup
 
     def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Stepper:
@@ -49,7 +50,7 @@ class Leap:
         return np.log(samples)
 
 
-class LeapBlock(Stepper):
+class LeapBlock(GaussianStepper):
     """Each of its lanes goes at its own pace."""
 
     def advance(self, steps: int, lanes: int | None = None, stragglers: int = 0) -> int:

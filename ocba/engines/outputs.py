@@ -1,4 +1,4 @@
-"""How outputs are drawn. They are Gaussian, so a sum of any number of them takes one draw."""
+"""How Gaussian outputs are drawn. A sum of any number of them takes one draw."""
 
 from typing import Any, NamedTuple
 

@@ -1,7 +1,8 @@
 """What `simulate` and `rare_events` ask of an engine, and what an engine is given.
 
-There are three engines: `exact.py` takes one decision at a time, `leap.py` skips over a greedy
-policy's runs on its leader, and `rounds.py` plays a budgeted policy. `setup.py` picks one.
+There are four engines. `exact.py` takes one decision at a time, and `drawn.py` does the same on
+outputs that are not Gaussian. `leap.py` skips over a greedy policy's runs on its leader, and
+`rounds.py` plays a budgeted policy. `setup.py` picks one.
 """
 
 from dataclasses import dataclass

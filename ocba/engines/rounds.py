@@ -12,6 +12,7 @@ from ocba.engines.protocol import Block, Setup
 from ocba.engines.trace import new_trace
 from ocba.lanes.jit.normals import new_rng
 from ocba.policies.kinds import N0
+from ocba.problem import sources_of
 
 
 class Rounds:
@@ -23,6 +24,11 @@ class Rounds:
     lanes = 1024  # rounds are played by NumPy, which is slow on small arrays
 
     def checked(self, setup: Setup) -> Setup:
+        if sources_of(setup.problem):
+            raise ValueError(
+                f"{setup.policy.name} draws a whole round at once, which needs Gaussian outputs; "
+                "with Problem.from_outputs, choose from ocba.POLICIES"
+            )
         if setup.n0 != N0 or setup.reserve:
             name = "reserve" if setup.reserve else "n0"
             raise ValueError(
@@ -101,7 +107,7 @@ class Tournaments:
         self._paths.play(self._rounds.pop())
         if not self._rounds:
             self.trace.counts[self._at] = self._paths.counts
-            self.trace.selected[self._at] = self._paths.alive[0]
+            self.trace.selected[self._at, :, 0] = self._paths.alive[0]
             self._at += 1
             if self.done < 1:
                 self._begin()

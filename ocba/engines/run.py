@@ -10,7 +10,7 @@ from ocba import _summary
 from ocba._checks import Floats
 from ocba.engines.estimate import Estimate, Moments, decay_rate, scaled, to_frame
 from ocba.policies import Policy
-from ocba.problem import Problem, has_unique_best
+from ocba.problem import Problem, as_classical, lack_of_theory
 from ocba.theory.fixed import plugin_logs
 
 if TYPE_CHECKING:
@@ -69,7 +69,8 @@ class Result:
     def __repr__(self) -> str:
         title = (
             f"{type(self).__name__} of {_summary.label(self.policy.name)} on {self.problem.k:,} "
-            f"designs, {self.replications:,} replications; ± is one standard error"
+            f"designs{_summary.aim(self.problem.top)}, {self.replications:,} replications; "
+            "± is one standard error"
         )
         rows = [
             (
@@ -88,12 +89,14 @@ class Run(Result):
 
     The plug-in values treat each path's counts as if they had been fixed in advance. They come
     from the first 1,024 paths (fewer if those would pass 200 MB), or from all with `keep_paths`.
+    They need Gaussian outputs, and `top=1`.
 
     Attributes:
-        regret: Cumulative regret, Σ gap · N.
+        regret: Cumulative regret, Σ gap · N. The gap is to the best design, whatever `top` is.
         allocation: Each design's share of the samples, as (checkpoint, design).
         counts: With `keep_paths`, the counts as (checkpoint, replication, design).
-        selected: With `keep_paths`, the leader as (checkpoint, replication).
+        selected: With `keep_paths`, the leader as (checkpoint, replication). With `top` above 1,
+            a third axis holds the selected designs, in the order of their indices.
 
     Examples:
         >>> run = ocba.simulate(ocba.INSTANCE_1, "equal", 200, checkpoints=[100])
@@ -112,6 +115,7 @@ class Run(Result):
     @cached_property
     def _plugin(self) -> Floats:
         """(PFS or EOC, checkpoint, path), as logarithms."""
+        as_classical(self.problem, "the plug-in formula")
         rows = self._paths.reshape(-1, self.problem.k)
         parts = np.array_split(rows, 1 + rows.size // 100_000)  # to keep the temporaries small
         logs = np.hstack([np.stack(plugin_logs(self.problem, part)) for part in parts if part.size])
@@ -140,7 +144,7 @@ class Run(Result):
     def to_frame(self) -> "pd.DataFrame":
         """A table with one row for each checkpoint. `allocation_0` is the first design's share."""
         names = ["pfs", "eoc", "regret"]
-        if has_unique_best(self.problem):
+        if not lack_of_theory(self.problem):
             names += ["plugin_pfs", "plugin_eoc"]
         estimates = {name: getattr(self, name) for name in names}
         estimates |= {f"allocation_{i}": self.allocation[:, i] for i in range(self.problem.k)}

@@ -6,13 +6,14 @@ import numpy as np
 
 from ocba import _checks
 from ocba._checks import Floats
+from ocba.engines.drawn import Drawn
 from ocba.engines.exact import Exact
 from ocba.engines.leap import Leap
 from ocba.engines.protocol import Engine, Setup
 from ocba.engines.rounds import Rounds
-from ocba.policies import Policy, as_policy
+from ocba.policies import Policy, as_policy, require_top
 from ocba.policies.kinds import N0
-from ocba.problem import Problem, as_problem
+from ocba.problem import Problem, as_problem, sources_of
 
 
 def checked_setup(
@@ -27,7 +28,8 @@ def checked_setup(
     """The arguments are those of `simulate`."""
     problem, policy = as_problem(problem), as_policy(policy)
     variances = _checks.one_of("variances", variances, ("known", "estimated"))
-    engine = _engine_for(policy, method)
+    engine = _engine_for(problem, policy, method)
+    require_top(policy, problem.top)
     asked = Setup(
         problem=problem,
         policy=policy,
@@ -45,10 +47,12 @@ def checked_setup(
     return setup
 
 
-def _engine_for(policy: Policy, method: str) -> Engine:
+def _engine_for(problem: Problem, policy: Policy, method: str) -> Engine:
     if _checks.one_of("method", method, (Exact.method, Leap.method)) == Leap.method:
         return Leap()
-    return Exact() if policy.rule.anytime else Rounds()
+    if not policy.rule.anytime:
+        return Rounds()
+    return Drawn() if sources_of(problem) else Exact()
 
 
 def checked_budget(setup: Setup, name: str, value: Any) -> int:

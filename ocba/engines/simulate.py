@@ -47,7 +47,8 @@ def simulate(
     """Run a policy many times, and estimate its PFS, EOC, regret and allocation.
 
     Args:
-        problem: The designs. If several tie for best, selecting any of them is correct.
+        problem: The designs. Where true means tie, any selection without a loss is correct. A tie
+            between sample means is broken at random.
         policy: A name from `ocba.POLICIES` or `ocba.BUDGETED_POLICIES`, or the result of
             `ocba.policy`. A budgeted policy makes a run of its own for each checkpoint. It does not
             use `n0`, `increment` or `reserve`, and refuses any value but their defaults.
@@ -87,7 +88,7 @@ def simulate(
 
     lanes = int(np.clip(_CELLS // problem.k // WIDTH * WIDTH, WIDTH, setup.engine.lanes))
     blocks = -(-replications // lanes)
-    path_bytes = 8 * samples.size * (problem.k + 1)
+    path_bytes = 8 * samples.size * (problem.k + problem.top)
     kept = replications if keep_paths else _plugin_paths(replications, path_bytes)
     running_bytes = block_bytes(problem.k, lanes, samples.size) + (lanes + 8) * path_bytes
     window = min(in_flight(executor, running_bytes), blocks)

@@ -1,4 +1,4 @@
-"""A block of paths that compiled code advances. Exact stepping and leaping both build on it."""
+"""A block of paths that compiled code advances. All engines but the rounds build on it."""
 
 from abc import ABC, abstractmethod
 from functools import cache
@@ -12,39 +12,20 @@ from ocba.engines.protocol import Setup
 from ocba.engines.trace import new_trace
 from ocba.lanes.jit.compiling import INTERPRETED, address_of
 from ocba.lanes.jit.normals import new_rng
-from ocba.lanes.state import RNG, STATE, lasting, new_state, state_bytes
+from ocba.lanes.state import RNG, STATE, State, lasting, new_state, state_bytes
 from ocba.policies.kinds import Rule
 
 LANES = 128  # enough to hide the cost of a call, and few enough to stay in the processor's cache
 
 
 class Stepper(ABC):
-    """Paths from their first samples to their last checkpoint.
-
-    `shift` (in stds) and `scale` are (design, lane) arrays that change each lane's true
-    means and stds without the policy's knowledge.
-    """
+    """Paths from a state to their last checkpoint. `rng` must come from `new_rng`."""
 
     def __init__(
-        self,
-        setup: Setup,
-        samples: Floats,
-        lanes: int,
-        rng: np.random.Generator,
-        shift: Floats | float = 0.0,
-        scale: Floats | float = 1.0,
+        self, setup: Setup, samples: Floats, state: State, rng: np.random.Generator
     ) -> None:
-        if not isinstance(rng.bit_generator, np.random.SFC64):
-            rng = new_rng(rng.integers(2**63))
-        self.setup, self.rng = setup, rng
-        means, stds = (np.repeat(values[:, None], lanes, axis=1) for values in setup.units())
-        self.world = w = new_world(
-            means + shift * stds, stds * scale, setup.n0, setup.estimated, rng
-        )
-        variances = w.squares / (setup.n0 - 1) if setup.estimated else stds**2
-        state = new_state(w.mean + w.error, setup.n0, variances, setup.initial)
-        self.state = state._replace(quick_rng=True)
-        self.trace = new_trace(samples, setup.problem.k, lanes)
+        self.setup, self.rng, self.state = setup, rng, state._replace(quick_rng=True)
+        self.trace = new_trace(samples, state.k, state.lanes, state.wanted)
         self.frame = setup.policy.rule.frame(setup.increment, float(samples[-1]), setup.reserve)
 
     @abstractmethod
@@ -65,16 +46,44 @@ class Stepper(ABC):
         clock, slowest = self.setup.engine.clock, self.state.total[: self.state.lanes].min()
         return min(clock(slowest) / clock(self.frame.budget), 0.999)
 
-    def of_paths(self) -> list[Any]:
-        """The arrays, by lane, that differ between paths and outlast a step."""
-        s, w, trace = self.state, self.world, self.trace
-        return [*lasting(s, w.estimated), *w.lasting(), trace.reached, trace.selected]
-
     @property
     def rule(self) -> Any:
         """The policy's rule, as an engine's kernel takes it."""
         rule = self.setup.policy.rule
-        return rule.function if rule.users else _pointer_to(rule.function)
+        function = rule.function_for(self.state.wanted)
+        return function if rule.users else _pointer_to(function)
+
+
+class GaussianStepper(Stepper):
+    """Its paths start with their first samples drawn.
+
+    `shift` (in stds) and `scale` are (design, lane) arrays that change each lane's true
+    means and stds without the policy's knowledge.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        samples: Floats,
+        lanes: int,
+        rng: np.random.Generator,
+        shift: Floats | float = 0.0,
+        scale: Floats | float = 1.0,
+    ) -> None:
+        if not isinstance(rng.bit_generator, np.random.SFC64):
+            rng = new_rng(rng.integers(2**63))
+        means, stds = (np.repeat(values[:, None], lanes, axis=1) for values in setup.units())
+        self.world = w = new_world(
+            means + shift * stds, stds * scale, setup.n0, setup.estimated, rng
+        )
+        variances = w.squares / (setup.n0 - 1) if setup.estimated else stds**2
+        state = new_state(w.mean + w.error, setup.n0, variances, setup.initial, setup.problem.top)
+        super().__init__(setup, samples, state, rng)
+
+    def of_paths(self) -> list[Any]:
+        """The arrays, by lane, that differ between paths and outlast a step."""
+        s, w, trace = self.state, self.world, self.trace
+        return [*lasting(s, w.estimated), *w.lasting(), trace.reached, trace.selected[..., 0]]
 
 
 def block_bytes(k: int, lanes: int, checkpoints: int) -> float:

@@ -9,13 +9,13 @@ from ocba.engines.estimate import Estimate, Moments, proportion, scaled
 from ocba.engines.protocol import Setup
 from ocba.engines.run import Run
 from ocba.engines.trace import Trace
-from ocba.problem import Problem, losses
+from ocba.problem import Problem, largest_loss, losses
 
 
 class Measures(NamedTuple):
     """The moments of each measure over some paths, by checkpoint.
 
-    The loss and the regret are in units of the widest gap, so that their squares cannot overflow.
+    The loss and the regret are in units of the largest loss, so that no square can overflow.
     """
 
     failure: Moments
@@ -25,7 +25,7 @@ class Measures(NamedTuple):
 
     @classmethod
     def of(cls, trace: Trace, problem: Problem) -> "Measures":
-        unit = problem.gaps.max() or 1
+        unit = largest_loss(problem) or 1
         loss = losses(problem, trace.selected) / unit
         counts, samples = Moments.of(trace.counts), trace.samples[:, None]
         return cls(
@@ -62,7 +62,7 @@ class Tally:
     def __init__(self, setup: Setup, checkpoints: int, kept: int) -> None:
         self._setup, self._paths = setup, 0
         self._counts: Any = np.empty((checkpoints, kept, setup.problem.k), setup.engine.count_type)
-        self._selected = np.empty((checkpoints, kept), np.int64)
+        self._selected = np.empty((checkpoints, kept, setup.problem.top), np.int64)
 
     def add(self, result: tuple[Measures, Trace]) -> None:
         measures, trace = result
@@ -75,7 +75,8 @@ class Tally:
 
     def run(self, samples: Floats, keep_paths: bool) -> Run:
         setup, totals = self._setup, self._totals
-        pfs, unit = proportion(totals.failure.mean, self._paths), setup.problem.gaps.max()
+        pfs, unit = proportion(totals.failure.mean, self._paths), largest_loss(setup.problem)
+        selected = self._selected[..., 0] if setup.problem.top == 1 else np.sort(self._selected)
         return Run(
             problem=setup.problem,
             policy=setup.policy,
@@ -88,7 +89,7 @@ class Tally:
             regret=scaled(totals.regret.estimate(least=0), unit),
             allocation=totals.shares.estimate(0, 1),
             counts=self._counts if keep_paths else None,
-            selected=self._selected if keep_paths else None,
+            selected=selected if keep_paths else None,
             _paths=self._counts,
         )
 

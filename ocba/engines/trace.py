@@ -14,15 +14,15 @@ class Trace(NamedTuple):
 
     samples: Floats  # (checkpoint,)
     counts: Floats  # (checkpoint, design, lane)
-    selected: Ints  # (checkpoint, lane)
+    selected: Ints  # (checkpoint, lane, m): the designs that would be selected
     reached: Ints  # (lane,) checkpoints recorded so far
 
 
-def new_trace(samples: Floats, k: int, lanes: int) -> Trace:
+def new_trace(samples: Floats, k: int, lanes: int, top: int = 1) -> Trace:
     return Trace(
         np.array(samples, dtype=float),
         np.zeros((samples.size, k, lanes)),
-        np.zeros((samples.size, lanes), dtype=np.int64),
+        np.zeros((samples.size, lanes, top), dtype=np.int64),
         np.zeros(lanes, dtype=np.int64),
     )
 
@@ -32,9 +32,13 @@ TRACE = numba.typeof(new_trace(np.ones(1), 1, 1))
 
 @inlined
 def record(s: State, trace: Trace, r: int) -> None:
-    """Record lane r at its next checkpoint. Its leader must be up to date."""
-    at = trace.reached[r]
+    """Record lane r at its next checkpoint. Its leader, or with m > 1 its border, must be fresh."""
+    at, place = trace.reached[r], 0
     for i in range(s.k):
-        trace.counts[at, i, r] = s.n[i, r]
-    trace.selected[at, r] = int(s.leader[r])
+        design = int(s.design[i, r])
+        trace.counts[at, design, r] = s.n[i, r]
+        is_selected = s.leader[r] == i if s.wanted == 1 else s.inside[i, r] > 0.0
+        if is_selected:
+            trace.selected[at, r, place] = design
+            place += 1
     trace.reached[r] += 1

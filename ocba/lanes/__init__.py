@@ -4,6 +4,7 @@ A rule imports all that it needs from here. The book's page on development lists
 that it may use.
 """
 
+from ocba.lanes.border import find_border
 from ocba.lanes.jit.compiling import inlined, kernel
 from ocba.lanes.jit.vectors import vector
 from ocba.lanes.state import (
@@ -13,6 +14,7 @@ from ocba.lanes.state import (
     idle,
     keep_best,
     keep_least,
+    of_design,
     of_leader,
     top_up,
 )
@@ -20,12 +22,14 @@ from ocba.lanes.state import (
 __all__ = [
     "State",
     "draw_normals",
+    "find_border",
     "gap",
     "idle",
     "inlined",
     "keep_best",
     "keep_least",
     "kernel",
+    "of_design",
     "of_leader",
     "top_up",
     "vector",

@@ -30,7 +30,7 @@ def decide(rule: Any, s: State, frame: Frame, rng: np.random.Generator) -> None:
     if frame.batch:
         plan_if_due(rule, s, frame, rng)
         take_one(s)
-    elif not _is_due(s, frame):
+    elif not is_due(s, frame):
         return
     else:
         find_leader(s)
@@ -46,12 +46,13 @@ def decide(rule: Any, s: State, frame: Frame, rng: np.random.Generator) -> None:
 @inlined
 def plan_if_due(rule: Any, s: State, frame: Frame, rng: np.random.Generator) -> None:
     """Let a batch rule set `owed`, at the start of an increment."""
-    if _is_due(s, frame):
+    if is_due(s, frame):
         find_leader(s)
         s.batch[:] = min(float(frame.increment), frame.budget - s.total[0])
         rule(s, rng)
 
 
 @inlined
-def _is_due(s: State, frame: Frame) -> bool:
+def is_due(s: State, frame: Frame) -> bool:
+    """Whether the next sample starts an increment."""
     return int(s.total[0] - s.initial) % frame.increment == 0

@@ -30,6 +30,7 @@ class State(NamedTuple):
     """
 
     # What has been seen. A rule only reads these.
+    design: Table  # the design in each row; they are shuffled where outputs can tie
     mean: Table
     n: Table
     variance: Table  # σ², known or estimated
@@ -45,6 +46,8 @@ class State(NamedTuple):
     chance: Row  # ε_t, for a greedy rule
     explores: Row  # 1 where the rule's choice is wanted, else 0
     batch: Row  # the samples that a batch rule is to split
+    typical: Row  # the variance that `load` lends to a design whose outputs have not varied
+    scale: Row  # the factor by which it has scaled the outputs
 
     # What a rule decides.
     choice: Row  # the design to sample next
@@ -52,6 +55,7 @@ class State(NamedTuple):
     portion: Table  # those of them that an engine is taking now
 
     # What rules work out on the way.
+    inside: Table  # 1 for each of the `wanted` designs with the highest means, from `find_border`
     beta: Table  # β̂ of each rival, and 0 for the leader; OCBA's targets go by it
     leader_beta: Row  # the leader's β̂
     beta_sum: Row  # Σ β̂
@@ -63,6 +67,7 @@ class State(NamedTuple):
     k: int
     lanes: int  # the arrays are padded beyond this, to whole vectors
     initial: float  # k · n0
+    wanted: int  # how many designs are to be selected, m
     quick_rng: bool = False  # whether the rule's generator is of the kind that `new_rng` makes
 
 
@@ -90,13 +95,15 @@ def _width(lanes: int) -> int:
     return WIDTH * (vectors if vectors % 2 else vectors + 1)
 
 
-def new_state(means: Floats, counts: Floats | float, variances: Floats, initial: float) -> State:
+def new_state(
+    means: Floats, counts: Floats | float, variances: Floats, initial: float, wanted: int = 1
+) -> State:
     """Build a state from (design, lane) arrays, or arrays that broadcast to `means`."""
     k, lanes = means.shape
     width = _width(lanes)
     tables = dict(zip(_TABLES, _aligned_zeros(len(_TABLES), k, width), strict=True))
     rows = dict(zip(_ROWS, _aligned_zeros(len(_ROWS), width), strict=True))
-    sizes: dict[str, Any] = {"k": k, "lanes": lanes, "initial": float(initial)}
+    sizes: dict[str, Any] = {"k": k, "lanes": lanes, "initial": float(initial), "wanted": wanted}
     s = State(**tables, **rows, arguments=np.zeros((3, k)), spans=spans(lanes), **sizes)
     for table, values in (
         (s.mean, means),
@@ -110,6 +117,8 @@ def new_state(means: Floats, counts: Floats | float, variances: Floats, initial:
         table[:, lanes:] = table[:, :1]
     s.total[:] = s.n.sum(axis=0)
     s.explores[:lanes] = 1
+    s.design[:] = np.arange(k)[:, None]
+    s.inside[:wanted] = 1
     return s
 
 
@@ -156,12 +165,17 @@ def idle(s: State, r: Any) -> bool:
 
 
 @inlined
-def of_leader(s: State, table: Floats, r: Any) -> Any:
-    """The leader's entry in a (design, lane) table."""
+def of_design(s: State, table: Floats, design: Any, r: Any) -> Any:
+    """Each lane's entry in a (design, lane) table, for a design that differs between lanes."""
     value = vector(0.0)
     for i in range(s.k):
-        value = np.where(s.leader[r] == i, table[i, r], value)
+        value = np.where(design == i, table[i, r], value)
     return value
+
+
+@inlined
+def of_leader(s: State, table: Floats, r: Any) -> Any:
+    return of_design(s, table, s.leader[r], r)
 
 
 @inlined

@@ -40,6 +40,7 @@ _POLICIES = {
     "eb-tci": Look("#44AA99", (6, 1, 3, 1)),
     "imed": Look("#004488", (16, 1), "o"),
     "thompson": Look("#BB5566", (5, 1, 1, 1), "s"),
+    "ocba-m": Look("#009988", (3, 1, 3, 1, 1, 1), "D"),
     "successive-rejects": Look("#000000", (4, 1.2, 1, 1.2)),
     "sequential-halving": Look("#8C6D31", (2, 1, 2, 3)),
 }

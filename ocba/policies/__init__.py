@@ -16,6 +16,7 @@ from ocba.policies import (
     ocba1_among_rivals,
     ocba1_by_ratio,
     ocba2,
+    ocba_m,
     sequential_halving,
     successive_rejects,
     thompson,
@@ -60,10 +61,14 @@ class Policy(ReleasedFlags):
 
 
 _TABLE = (
-    Policy("equal", "Equal", Sequential(equal.choose, takes_increments=False, variances="unused")),
+    Policy(
+        "equal",
+        "Equal",
+        Sequential(equal.choose, takes_increments=False, variances="unused", for_top=equal.choose),
+    ),
     Policy("ocba", "OCBA", Batch(batch.plan)),
     Policy("ocba-1", "OCBA-1", Sequential(ocba1.choose)),
-    Policy("ocba-2", "OCBA-2", Sequential(ocba2.choose)),
+    Policy("ocba-2", "OCBA-2", Sequential(ocba2.choose, for_top=ocba2.choose_for_top)),
     Policy("ocba-1-um", "OCBA-1-UM", Greedy(ocba1.choose)),
     Policy("ocba-2-um", "OCBA-2-UM", Greedy(ocba2.choose)),
     Policy("ocba-1-um-ratio", "OCBA-1-UM-ratio (ours)", Greedy(ocba1_by_ratio.choose)),
@@ -74,12 +79,17 @@ _TABLE = (
         Sequential(ucb1_normal.choose, takes_increments=False, variances="sample"),
     ),
     Policy("ocba-1-um-rivals", "OCBA-1-UM-rivals", Greedy(ocba1_among_rivals.choose)),
-    Policy("knowledge-gradient", "Knowledge gradient", Sequential(knowledge_gradient.choose)),
+    Policy(
+        "knowledge-gradient",
+        "Knowledge gradient",
+        Sequential(knowledge_gradient.choose, for_top=knowledge_gradient.choose),
+    ),
     Policy("mcei", "mCEI", Sequential(mcei.choose)),
     Policy("aoap", "AOAP", Sequential(aoap.choose)),
     Policy("eb-tci", "EB-TCI", Sequential(eb_tci.choose)),
     Policy("imed", "IMED", Sequential(imed.choose)),
     Policy("thompson", "Thompson", Sequential(thompson.choose)),
+    Policy("ocba-m", "OCBA-m", Sequential(ocba_m.choose, for_top=ocba_m.choose)),
     Policy("successive-rejects", "Successive rejects", Budgeted(successive_rejects.rounds)),
     Policy("sequential-halving", "Sequential halving", Budgeted(sequential_halving.rounds)),
 )
@@ -105,6 +115,13 @@ def as_anytime_policy(policy: "str | Policy") -> Policy:
             "rare_events and compare; choose from ocba.POLICIES"
         )
     return found
+
+
+def require_top(policy: Policy, top: int) -> None:
+    """Refuse a policy that cannot select this many designs."""
+    if policy.rule.function_for(top) is None:
+        able = ", ".join(each.name for each in _TABLE if each.rule.for_top)
+        raise ValueError(f"{policy.name} seeks only the best design; with top={top}, use {able}")
 
 
 def _look_up(policy: "str | Policy", offered: tuple[str, ...]) -> Policy:

@@ -11,6 +11,7 @@ import numpy as np
 from ocba._checks import Ints
 from ocba.lanes import State, inlined, kernel, vector
 from ocba.lanes.owed import take_largest
+from ocba.lanes.state import find_leader
 from ocba.policies.ocba1 import beta_of, estimate_beta
 
 
@@ -37,6 +38,7 @@ def split(s: State, size: int) -> Ints:
 
 @kernel
 def _find_whole_parts(s: State, size: float) -> None:
+    find_leader(s)
     estimate_beta(s)
     for r in s.spans:
         _owe_whole_parts(s, r, size, 0.0)

@@ -44,7 +44,8 @@ def policy(name: str, *, greedy: bool = False) -> Callable[[Function], Policy]:
 
     The function gets copies of one replication's sample means (negated when minimising, so
     that larger is better), variances and counts, and returns the index of the design to sample.
-    It should keep no state, and take any random numbers from `rng`.
+    It should keep no state, and take any random numbers from `rng`. It is not told a
+    problem's `top`, so a rule for the best m designs must know m itself.
 
     Numba compiles the function, which fixes the value of any global that it reads, here and on
     every worker. So define the policy again after changing one. If Numba cannot compile it, as
@@ -134,8 +135,10 @@ def _build(name: str, greedy: bool, function: Function, compiled: bool) -> Polic
         one_lane = numba.njit(function, error_model="numpy", boundscheck=True, forceinline=True)
     else:
         one_lane = _interpreted(function)
-    kind, users = Greedy if greedy else Sequential, UsersFunction(function, compiled)
-    return Policy(name, name, kind(_over_lanes(one_lane, greedy), invariant=False, users=users))
+    choose, users = _over_lanes(one_lane, greedy), UsersFunction(function, compiled)
+    if greedy:
+        return Policy(name, name, Greedy(choose, invariant=False, users=users))
+    return Policy(name, name, Sequential(choose, invariant=False, for_top=choose, users=users))
 
 
 def _cause(error: Exception) -> str:
@@ -171,11 +174,15 @@ def _over_lanes(rule: Any, greedy: bool) -> Any:
                 continue
             for i in range(k):
                 cell = cell_of(s.n, i, r)
-                means[i], variances[i] = s.mean.flat[cell], s.variance.flat[cell]
-                counts[i] = s.n.flat[cell]
+                at = np.uint64(s.design.flat[cell])  # the rule sees the user's own order
+                means[at], variances[at] = s.mean.flat[cell], s.variance.flat[cell]
+                counts[at] = s.n.flat[cell]
             design = rule(means, variances, counts, rng)
             if design is None or not (0 <= design < k and design == int(design)):
                 raise ValueError("the policy must return a design's index, from 0 to k - 1")
-            s.choice[r] = design
+            row = int(design)
+            while s.design[row, r] != design:  # a shuffle's cycle leads back to the design's row
+                row = int(s.design[row, r])
+            s.choice[r] = row
 
     return choose

@@ -26,6 +26,7 @@ class Rule:
         variances: "given" if it uses the run's variances, known or estimated; "sample" if it
             estimates them even when they are known; "unused" if it needs none.
         invariant: Whether its choices stay the same when all outputs are shifted or scaled.
+        for_top: The function that selects the best m designs, if the rule can. It may be the same.
         users: The user's function that `function` wraps, if the rule is not built in.
     """
 
@@ -38,11 +39,16 @@ class Rule:
     takes_increments: bool = True
     variances: Literal["given", "sample", "unused"] = "given"
     invariant: bool = True
+    for_top: Callable[..., Any] | None = None
     users: UsersFunction | None = field(default=None, compare=False)
 
     def frame(self, increment: int, budget: float, reserve: float) -> Frame:
         """The settings with which compiled code applies an anytime rule."""
         return Frame(increment, budget, reserve)
+
+    def function_for(self, top: int) -> Any:
+        """The function that decides when this many designs are to be selected."""
+        return self.function if top == 1 else self.for_top
 
 
 @dataclass(frozen=True)

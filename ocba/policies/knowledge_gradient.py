@@ -2,23 +2,22 @@
 
 Sample the design whose next output is expected to raise the top mean the most:
 argmax s_i L(|m_i − max_{j≠i} m_j| / s_i), where s_i² = σ_i² / (N_i (N_i + 1)).
+For the best m designs, the distance is to the nearest design across the border.
 """
 
 import numpy as np
 
-from ocba.lanes import State, keep_best, kernel, vector
+from ocba.lanes import State, find_border, keep_best, kernel, vector
 from ocba.policies.improvement import log_improvement
 
 
 @kernel
 def choose(s: State, rng: np.random.Generator) -> None:
     for r in s.spans:
-        leader, second = s.leader[r], vector(-np.inf)
-        for i in range(s.k):
-            second = np.maximum(second, np.where(leader == i, -np.inf, s.mean[i, r]))
+        _, low, _, high = find_border(s, s.mean, r)
         best, choice = vector(-np.inf), vector(0.0)
         for i in range(s.k):
-            gap = s.top[r] - np.where(leader == i, second, s.mean[i, r])
+            gap = np.where(s.inside[i, r] > 0.0, s.mean[i, r] - high, low - s.mean[i, r])
             inverse_spread = np.sqrt(s.n[i, r] * (s.n[i, r] + 1.0) * s.precision[i, r])
             best, choice = keep_best(best, choice, log_improvement(gap, inverse_spread), i)
         s.choice[r] = choice

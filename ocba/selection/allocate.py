@@ -6,9 +6,8 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import aligned
 from ocba._checks import Ints
-from ocba.lanes.observed import load
 from ocba.policies.batch import split
-from ocba.selection.table import TABLE, blank_state, observed, require_room
+from ocba.selection.table import TABLE, blank_state, load_observed, observed, require_room
 
 
 def allocate(
@@ -49,5 +48,5 @@ def allocate(
     state, table = blank_state(k, 0), np.zeros(k, TABLE)
     table["asked"], table["mean"] = counts, (scores - scores.max()) / unit
     table["variance"] = (stds / unit) ** 2
-    load(state, observed(table), True, False)
+    load_observed(state, observed(table), True, False)
     return split(state, extra)

@@ -42,15 +42,14 @@ class Gaps(NamedTuple):
     noise: Floats
     freedom: Floats
 
-    @property
-    def approximate_pcs(self) -> float:
-        """The product over the rivals of the chance, by Student's t, that the leader is better."""
+    def chance_of_beating(self, others: Ints) -> float:
+        """The product of the chances, by Student's t, that the leader beats each of these."""
         from scipy.special import stdtr
 
         with np.errstate(all="ignore"):
             beats = stdtr(self.freedom, self.sizes / np.sqrt(self.noise))
         beats[(self.noise == 0) & (self.sizes == 0)] = 0.5
-        return float(np.delete(beats, self.leader).prod())
+        return float(beats[others[others != self.leader]].prod())
 
 
 class Pairs:
@@ -77,7 +76,7 @@ class Pairs:
         return Statistics(counts, means, squares / (counts - 1), known=False)
 
 
-def _gaps_to(leader: int, seen: Statistics, pairs: Pairs) -> Gaps:
+def gaps_to(leader: int, seen: Statistics, pairs: Pairs) -> Gaps:
     """Compare sample means as Welch does, or else the outputs on shared streams, if that is surer.
 
     As for the policies, a variance of 0 is not believed, since other values may only be rare.
@@ -129,8 +128,9 @@ def gaps_to_best(candidates: Ints, seen: Statistics, pairs: Pairs) -> Gaps:
     tried: dict[int, Gaps] = {}
     leader = int(candidates[np.nanargmax(seen.scores[candidates])])
     while leader not in tried:
-        tried[leader] = gaps = _gaps_to(leader, seen, pairs)
+        tried[leader] = gaps = gaps_to(leader, seen, pairs)
         if not (gaps.sizes[candidates] < 0).any():
             return gaps
         leader = int(candidates[np.nanargmin(gaps.sizes[candidates])])
-    return max(tried.values(), key=lambda gaps: gaps.approximate_pcs)
+    everyone = np.arange(seen.counts.size)
+    return max(tried.values(), key=lambda gaps: gaps.chance_of_beating(everyone))

@@ -13,6 +13,7 @@ from ocba._arguments import Seed, seed_sequence, substream
 from ocba._checks import Bools, Floats, Ints
 from ocba._progress import progress_bar
 from ocba.engines.workers import as_executor
+from ocba.lanes.observed import with_output
 from ocba.selection import doubts, migrations, storage
 from ocba.selection.betting import Betting
 from ocba.selection.designs import Designs, as_designs
@@ -22,7 +23,7 @@ from ocba.selection.kn import KN
 from ocba.selection.outputs import Simulator, as_bounds, require_simulator
 from ocba.selection.result import Selection, summarise
 from ocba.selection.supply import Key, Supply
-from ocba.selection.table import MOMENTS, Records, with_output
+from ocba.selection.table import MOMENTS, Records
 
 N0 = 10  # a smaller one inflates KN's h²
 
@@ -193,7 +194,7 @@ class GuaranteedSelector:
         faults += stage.rule.doubts(stage.survivors, seen, self._designs)
         order = np.random.default_rng(substream(supply.root, 0)).permutation(stage.survivors)
         replayed = bool(faults) and not varies.any()
-        found = summarise(seen, supply.pairs, order, self._sign, self._designs, replayed)
+        found = summarise(seen, supply.pairs, order, 1, self._sign, self._designs, replayed)
         return replace(
             found,
             guaranteed=stage.ended and not faults,

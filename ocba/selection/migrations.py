@@ -3,6 +3,7 @@
 Format 1 was the attributes themselves, and format 2 turned them into plain values. Format 3 added
 the designs' items, and the outputs that run on streams of their own. Format 4 added bounds, each
 output on a common stream, planned samples, and what was seen of the simulator's use of `rng`.
+Format 5 added the number of designs to select, and the random order in which a policy breaks ties.
 """
 
 from typing import Any
@@ -21,6 +22,8 @@ def selector(state: dict[str, Any]) -> dict[str, Any]:
         state = _from_format_2(state)
     if state["format"] <= 3:
         state = _from_format_3(state)
+    if state["format"] <= 4:
+        state = state | {"top": 1, "shuffles": False}  # so it goes on as it would have
     return state
 
 

@@ -1,5 +1,6 @@
 """What a selection found."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -30,9 +31,9 @@ class Selection:
         means: Each design's sample mean; NaN without a sample.
         stds: The given stds, or else the sample stds; NaN without two samples.
         counts: The outputs recorded for each design.
-        approximate_pcs: A rough probability that `best` is the best design. It multiplies the
-            probabilities, by Student's t, of beating each rival, and so treats the counts as
-            fixed and the sample means as Gaussian. It is no guarantee.
+        approximate_pcs: A rough probability that the selection is correct. It multiplies the
+            probabilities, by Student's t, that each selected design beats each other one, and so
+            treats the counts as fixed and the sample means as Gaussian. It is no guarantee.
         guaranteed: Whether a guarantee was asked for, its procedure ran to the end, and the
             outputs did not plainly contradict its assumptions.
         confidence: The probability that was asked for, or None.
@@ -58,6 +59,12 @@ class Selection:
     _ended: bool = False
     _doubts: tuple[str, ...] = ()  # `run` warns of each
     _paired: tuple[Floats, ...] = ()  # on common streams: each gap to `best`, and its stderr
+    _top: tuple[int, ...] = ()  # a result that an earlier release stored has none
+
+    @property
+    def top(self) -> list[int]:
+        """The indices of the selected designs, the best first. By default there is only `best`."""
+        return list(self._top or [self.best])
 
     @property
     def designs(self) -> Designs:
@@ -66,7 +73,7 @@ class Selection:
 
     @property
     def design(self) -> Any:
-        """The selected item."""
+        """The item at the index `best`."""
         return self.designs[self.best]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -75,7 +82,7 @@ class Selection:
 
         columns = {"design": list(self.designs), "mean": self.means, "std": self.stds}
         columns |= {"count": self.counts, "stderr": self._stderrs}
-        return pd.DataFrame(columns).assign(selected=lambda frame: frame.index == self.best)
+        return pd.DataFrame(columns).assign(selected=lambda frame: frame.index.isin(self.top))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each design's mean with a rough 95% interval, and return the axes."""
@@ -84,15 +91,14 @@ class Selection:
         return plot_selection(self.to_frame(), ax)
 
     def __repr__(self) -> str:
-        total, k = self.counts.sum(), self.counts.size
+        k = self.counts.size
         gaps = np.abs(self.means - self.means[self.best])
         nearest = np.argsort(self._paired[0] if self._paired else gaps, kind="stable")
         shown = sorted({self.best, *nearest[:_MOST_PRINTED].tolist()})
         labels = _summary.labels({i: self.designs[i] for i in shown})
         header = ("design", "mean", "stderr", "outputs", *["behind by"] * bool(self._paired), "")
         lines = [
-            f"Selected design: {_summary.label(self.design, 200)} "
-            f"(index {self.best} of {k:,}, after {total:,} outputs)",
+            self._headline(),
             self._assurance(),
             *(f"Warning: {doubt}." for doubt in self._doubts),
             *self._remarks(),
@@ -101,6 +107,13 @@ class Selection:
         if k > len(shown):
             lines.append(f"… and {k - len(shown):,} more in .to_frame()")
         return "\n".join(lines)
+
+    def _headline(self) -> str:
+        extent = f"of {self.counts.size:,}, after {self.counts.sum():,} outputs"
+        items = _summary.label("; ".join(str(self.designs[i]) for i in self.top), 200)
+        if len(self.top) == 1:
+            return f"Selected design: {items} (index {self.best} {extent})"
+        return f"Selected designs, best first: {items} ({len(self.top):,} {extent})"
 
     def _assurance(self) -> str:
         if self.guaranteed:
@@ -151,26 +164,40 @@ class Selection:
         if self._paired:
             gaps, errors = self._paired
             cells.append("" if i == self.best else f"{gaps[i]:.3g} ± {errors[i]:.2g}")
-        return [*cells, "selected" if i == self.best else ""]
+        return [*cells, "selected" if i in self.top else ""]
 
 
 def summarise(
-    seen: Statistics, pairs: Pairs, candidates: Ints, sign: float, designs: Designs, replayed: bool
+    seen: Statistics,
+    pairs: Pairs,
+    candidates: Ints,
+    top: int,
+    sign: float,
+    designs: Designs,
+    replayed: bool,
 ) -> Selection:
-    """Select among the candidates. A tie goes to the first.
+    """Select `top` of the candidates, one after another. A tie goes to the first.
 
     Outputs that may be one run `replayed` count for no more than the two that show no variance.
     """
     weighed = seen
     if replayed:
         weighed, pairs = seen._replace(counts=np.minimum(seen.counts, 2)), Pairs()
-    gaps = gaps_to_best(candidates, weighed, pairs)
+    if np.count_nonzero(seen.counts) < top:
+        raise ValueError(f"with top={top}, there is no result until {top} designs have an output")
+    ranked = []
+    for _ in range(top):
+        ranked.append(gaps_to_best(candidates, weighed, pairs))
+        candidates = candidates[candidates != ranked[-1].leader]
+    gaps, selected = ranked[0], tuple(each.leader for each in ranked)
+    others = np.delete(np.arange(seen.counts.size), selected)
     return Selection(
         best=gaps.leader,
         means=sign * seen.scores + 0.0,
         stds=np.sqrt(seen.variances),
         counts=seen.counts.astype(np.int64),
-        approximate_pcs=gaps.approximate_pcs,
+        approximate_pcs=math.prod(each.chance_of_beating(others) for each in ranked),
+        _top=selected,
         _items=designs,
         _paired=(gaps.sizes, np.sqrt(gaps.noise)) if pairs.stored else (),
     )

@@ -24,7 +24,7 @@ def select_best(
     progress: bool | None = None,
     **options: Any,
 ) -> Selection:
-    """Find the best design, within a budget or with a guarantee.
+    """Find the best design, within a budget or with a guarantee, or the best few within a budget.
 
     Args:
         simulator: A function of `(design, rng)` that returns one output.
@@ -37,7 +37,7 @@ def select_best(
         executor: Where to run the simulator: a `concurrent.futures.Executor` or a Dask `Client`.
         progress: Show a bar on long runs. The default is to do so in terminals and notebooks.
         options: `minimize`, `n0`, `common_random_numbers` and `seed`. Without a guarantee,
-            also `policy`, `reserve` and `stds`.
+            also `top`, `policy`, `reserve` and `stds`.
 
     Examples:
         >>> def profit(price, rng):
@@ -61,6 +61,8 @@ def select_best(
     for name in ("policy", "reserve", "stds"):
         if options.pop(name, None) is not None:
             raise ValueError(f"{name} cannot go with confidence, which samples by its own rule")
+    if (top := _checks.whole("top", options.pop("top", 1))) > 1:
+        raise ValueError(f"the guarantee covers only the best design; for top={top}, give a budget")
     selector = GuaranteedSelector(
         designs, confidence=confidence, indifference=indifference, bounds=bounds, **options
     )

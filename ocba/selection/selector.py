@@ -16,7 +16,9 @@ from ocba._arguments import Seed, labels_of, seed_sequence
 from ocba._checks import Floats, Ints
 from ocba._progress import progress_bar
 from ocba.engines.workers import as_executor
-from ocba.policies import Policy, as_anytime_policy
+from ocba.lanes.observed import with_output
+from ocba.policies import Policy, as_anytime_policy, require_top
+from ocba.problem import checked_top
 from ocba.selection import doubts, migrations, storage
 from ocba.selection.designs import Designs, as_designs, known_stds
 from ocba.selection.failures import attach
@@ -25,10 +27,15 @@ from ocba.selection.outputs import Simulator, as_output, require_simulator
 from ocba.selection.planner import Planner
 from ocba.selection.result import Selection, summarise
 from ocba.selection.supply import Key, Supply
-from ocba.selection.table import MOMENTS, TABLE, Records, require_room, with_output
+from ocba.selection.table import MOMENTS, TABLE, Records, require_room
 
-# The book's chapter on the defaults measures these against the alternatives.
-POLICY, N0, RESERVE = "ocba", 5, 0.4
+
+class _Default(str):
+    """A policy's name that can be told from the same name when a caller gives it."""
+
+
+# The book's chapters measure these against the alternatives.
+POLICY, POLICY_FOR_TOP, N0, RESERVE = _Default("ocba"), "knowledge-gradient", 5, 0.4
 _LEAST_AHEAD, _MOST_AHEAD = 8, 1024
 
 
@@ -39,7 +46,9 @@ class Selector:
         designs: The number of designs, or a sequence of them. `run` hands the simulator the item.
             `ask`, `tell` and `cancel` go by its index, from 0.
         minimize: Whether the smallest mean is the best.
-        policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`.
+        top: How many designs to select.
+        policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`. With `top` above 1,
+            the default is "knowledge-gradient"; "ocba-2", "ocba-m" and "equal" work too.
         n0: Outputs of each design before the policy starts.
         reserve: Keep every design at or above this fraction of an equal share of the samples,
             so that a bad start cannot starve the best one. 0 gives the paper's policies. Any
@@ -61,6 +70,7 @@ class Selector:
 
     _designs: Designs
     _sign: float  # turns an output into a score, which is larger for better designs
+    _top: int
     _policy: Policy
     _stds: Floats | None
     _n0: int
@@ -72,6 +82,7 @@ class Selector:
     _varies: bool  # whether two outputs of one design have differed
     _last: float  # the latest output
     _repeats: int  # how many outputs have equalled the one before
+    _shuffles: bool  # whether `_priority` decides the policy's ties too, once outputs repeat
     _supply: Supply
     _queue: deque[Key]  # the outputs that `run` has ordered and not yet recorded
     _plan: deque[int]  # the designs that are to be asked for next
@@ -82,6 +93,7 @@ class Selector:
         designs: int | Iterable[Any],
         *,
         minimize: bool = False,
+        top: int = 1,
         policy: str | Policy = POLICY,
         n0: int = N0,
         reserve: float = RESERVE,
@@ -93,7 +105,11 @@ class Selector:
         k = len(self._designs)
         require_room(k)
         self._sign = -1.0 if _checks.flag("minimize", minimize) else 1.0
+        self._top = checked_top(top, k)
+        if policy is POLICY and self._top > 1:
+            policy = POLICY_FOR_TOP
         self._policy = as_anytime_policy(policy)
+        require_top(self._policy, self._top)
         self._stds = None if stds is None else known_stds(stds, self._designs, labels_of(designs))
         self._n0 = _checks.whole("n0", n0, 2 if self._estimated else 1, most=_checks.LARGEST_COUNT)
         self._reserve = _checks.fraction("reserve", reserve)
@@ -107,12 +123,16 @@ class Selector:
         if self._stds is not None and not self._estimated:
             self._table["variance"] = self._stds**2
         self._varies, self._last, self._repeats = False, np.nan, 0
+        self._shuffles = True
         self._plan = deque()
         self._planner = self._new_planner()
 
     def _new_planner(self) -> Planner:
-        known = not self._estimated
-        return Planner(self._table, self._policy, self._n0, self._reserve, known, self._policy_rng)
+        settings = self._n0, self._reserve, self._top, not self._estimated
+        planner = Planner(self._table, self._policy, *settings, self._policy_rng)
+        if self._shuffles and self._repeats:
+            planner.shuffle(self._priority)
+        return planner
 
     @property
     def designs(self) -> Designs:
@@ -193,12 +213,14 @@ class Selector:
         varies = self._varies or self._table["count"].max() < 2
         faults = supply.witness.dependence(varies) + supply.witness.lack_of_noise(varies)
         replayed = bool(faults) and not varies
-        found = summarise(seen, supply.pairs, self._priority, self._sign, self._designs, replayed)
+        aim = self._priority, self._top, self._sign
+        found = summarise(seen, supply.pairs, *aim, self._designs, replayed)
         return replace(found, _doubts=(*faults, *supply.witness.lack_of_pairing(supply.common)))
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.dump_shared(self, Selector, self._designs, self._supply) | {
             "minimize": self._sign < 0,
+            "top": self._top,
             "policy": storage.dump_policy(self._policy),
             "stds": None if self._stds is None else self._stds.tolist(),
             "n0": self._n0,
@@ -210,6 +232,7 @@ class Selector:
             "varies": self._varies,
             "last": self._last,
             "repeats": self._repeats,
+            "shuffles": self._shuffles,
             "queue": [list(key) for key in self._queue],
             "plan": list(self._plan),
         }
@@ -218,6 +241,7 @@ class Selector:
         stored = migrations.selector(stored)
         self._designs, self._supply = storage.load_shared(self, stored)
         self._sign = -1.0 if stored["minimize"] else 1.0
+        self._top = stored["top"]
         self._policy = storage.load_policy(stored["policy"])
         self._stds = None if stored["stds"] is None else _checks.vector("stds", stored["stds"])
         self._n0, self._reserve = stored["n0"], stored["reserve"]
@@ -227,6 +251,7 @@ class Selector:
         self._table = storage.load_table(stored)
         self._varies = stored["varies"]
         self._last, self._repeats = stored["last"], stored["repeats"]
+        self._shuffles = stored["shuffles"]
         self._queue = deque(Key(*key) for key in stored["queue"])
         self._plan = deque(stored["plan"])
         self._planner = self._new_planner()
@@ -309,7 +334,11 @@ class Selector:
         count, mean, before, asked, used = self._table.item(design)
         if count and self._sign * output != mean:
             self._varies = True
-        self._last, self._repeats = output, self._repeats + (output == self._last)
+        if output == self._last:
+            self._repeats += 1
+            if self._shuffles and self._repeats == 1:  # such outputs can tie
+                self._planner.shuffle(self._priority)
+        self._last = output
         count, mean, variance = with_output(count, mean, before, self._sign * output)
         variance = variance if self._estimated else before
         asked = max(asked, count) if answers else asked + 1

@@ -17,7 +17,7 @@ from ocba.selection.gaps import Pairs
 from ocba.selection.supply import Key, Supply
 from ocba.selection.table import TABLE, Records
 
-FORMAT = 4  # raise it when what is stored changes, and add a step to migrations.py
+FORMAT = 5  # raise it when what is stored changes, and add a step to migrations.py
 
 
 def dump_shared(selector: object, kind: type, designs: Designs, supply: Supply) -> dict[str, Any]:

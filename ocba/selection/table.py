@@ -1,10 +1,14 @@
 """The running statistics of a simulator's outputs, as arrays with a named row for each design."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ocba import _memory
-from ocba.lanes.observed import Observed
+from ocba._checks import Floats
+from ocba.lanes import kernel
+from ocba.lanes.observed import load
 from ocba.lanes.state import State, new_state, state_bytes
 
 Records = NDArray[np.void]
@@ -17,23 +21,33 @@ MOMENTS = np.dtype([("count", float), ("mean", float), ("variance", float)])
 TABLE = np.dtype([*MOMENTS.descr, ("asked", float), ("streams", float)])
 
 
-def with_output(count: float, mean: float, variance: float, output: float) -> tuple[float, ...]:
-    """The count, mean and sample variance after one more output, by Welford's update."""
-    step = output - mean
-    if count:
-        variance = variance * (count - 1) / count + step * step / (count + 1)
-    return count + 1, mean + step / (count + 1), variance
+class Observed(NamedTuple):
+    """A view of a `Selector`'s table, in which an outstanding ask counts as a sample."""
+
+    counts: Floats
+    means: Floats
+    variances: Floats
 
 
 def observed(table: Records) -> Observed:
-    """A view of a `Selector`'s table as one lane, where an outstanding ask counts as a sample."""
-    lane = table[:, None]
-    return Observed(lane["asked"], lane["mean"], lane["variance"])
+    return Observed(table["asked"], table["mean"], table["variance"])
 
 
-def blank_state(k: int, initial: int) -> State:
+@kernel
+def load_observed(s: State, seen: Observed, standardise: bool, greedy: bool) -> None:
+    """Fill a state of one lane. The table stays as it is."""
+    s.total[0] = 0.0
+    for i in range(s.k):
+        design = int(s.design[i, 0])
+        s.n[i, 0], s.mean[i, 0] = seen.counts[design], seen.means[design]
+        s.variance[i, 0] = seen.variances[design]
+        s.total[0] += seen.counts[design]
+    load(s, s.mean, s.variance, standardise, greedy)
+
+
+def blank_state(k: int, initial: int, top: int = 1) -> State:
     """A state of one lane, to be loaded from a table."""
-    return new_state(np.zeros((k, 1)), 1, np.ones((k, 1)), initial)
+    return new_state(np.zeros((k, 1)), 1, np.ones((k, 1)), initial, top)
 
 
 def require_room(k: int) -> None:

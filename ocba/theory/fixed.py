@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ocba import _checks
 from ocba._checks import Floats
-from ocba.problem import Problem, as_problem, by_design
+from ocba.problem import Problem, as_classical, by_design
 from ocba.theory.limits import glynn_juneja_allocation, separations
 
 
@@ -19,7 +19,8 @@ def exact_log_pfs(problem: Problem, counts: ArrayLike) -> float:
         >>> print(f"{np.exp(ocba.exact_log_pfs(pair, [8, 8])):.5f}")
         0.02275
     """
-    return float(np.logaddexp.reduce(_log_wins(problem, counts)))
+    wins = _log_wins(as_classical(problem, "exact_log_pfs"), counts)
+    return float(np.logaddexp.reduce(wins))
 
 
 def exact_log_eoc(problem: Problem, counts: ArrayLike) -> float:
@@ -32,7 +33,7 @@ def exact_log_eoc(problem: Problem, counts: ArrayLike) -> float:
         >>> print(f"{np.exp(ocba.exact_log_eoc(pair, [8, 8])):.4f}")
         0.2275
     """
-    wins = _log_wins(problem, counts)
+    wins = _log_wins(as_classical(problem, "exact_log_eoc"), counts)
     return float(np.logaddexp.reduce(wins + np.log(problem.gaps[problem.gaps > 0])))
 
 
@@ -78,8 +79,7 @@ def _log_wins(problem: Problem, counts: ArrayLike) -> Floats:
     """
     from scipy.special import log_ndtr
 
-    k = as_problem(problem).k
-    counts = _checks.positive("counts", by_design(problem, "counts", counts), k)
+    counts = _checks.positive("counts", by_design(problem, "counts", counts), problem.k)
     errors = problem.stds / np.sqrt(counts)
     gaps, rivals = problem.gaps, np.flatnonzero(problem.gaps > 0)
     ceilings = log_ndtr(-gaps[rivals] / np.hypot(errors[rivals], errors[gaps.argmin()]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.problem import Problem, as_problem
+from ocba.problem import Problem, as_classical
 from ocba.theory.formulas import best_beta, divergence, rival_beta, separation
 
 
@@ -54,7 +54,7 @@ def limits(problem: Problem) -> Limits:
         >>> ocba.limits(ocba.Problem([0, 1], [1, 3])).alpha_glynn_juneja
         array([0.25, 0.75])
     """
-    best = as_problem(problem).best
+    best = as_classical(problem, "limits").best
     rivals = np.arange(problem.k) != best
     unit = problem.stds.max()  # in this unit no square overflows
     gaps, variances = problem.gaps[rivals] / unit, (problem.stds / unit) ** 2
@@ -79,7 +79,7 @@ def limits(problem: Problem) -> Limits:
 
 def separations(problem: Problem, counts: Floats) -> Floats:
     """Squared z-scores of the best design against each other one, along the last axis."""
-    unit, best = problem.stds.max(), problem.best
+    unit, best = problem.stds.max(), as_classical(problem, "a formula with z-scores").best
     noise = (problem.stds / unit) ** 2 / counts
     return np.delete(separation(problem.gaps / unit, noise, noise[..., [best]]), best, axis=-1)
 
@@ -114,7 +114,7 @@ def glynn_juneja_allocation(problem: Problem) -> Floats:
 
 def _weights(problem: Problem, best_noise: float) -> Floats:
     """Weights that meet the first condition. With no noise in the best design they are β."""
-    unit, best = problem.stds.max(), problem.best
+    unit, best = problem.stds.max(), as_classical(problem, "an ideal allocation").best
     variances = (problem.stds / unit) ** 2
     squared_gaps = (problem.gaps / unit) ** 2
     squared_gaps[best] = np.inf

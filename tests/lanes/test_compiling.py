@@ -50,7 +50,7 @@ def test_importing_the_library_loads_no_plotting_or_book_tools():
 
 SMALL_JOB = """
 import ocba
-from ocba.lanes.observed import load
+from ocba.selection.table import load_observed as load
 counts = ocba.allocate([0, 1], [1, 3], [5, 5], 90)
 print(counts.tolist(), "cached" if load.stats.cache_hits else "compiled")
 """

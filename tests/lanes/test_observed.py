@@ -1,25 +1,33 @@
 """Statistics with ties and constant outputs, as a rule gets them."""
 
 import numpy as np
+import pytest
 
-from ocba.lanes.observed import Observed, load
+from ocba.lanes.observed import load
 from ocba.lanes.state import new_state
 
 
-def loaded(seen):
-    s = new_state(np.zeros(seen.means.shape), 1, np.ones(seen.means.shape), 0)
-    load(s, seen, True, False)
+def loaded(means, variances, top):
+    s = new_state(means, 4, np.ones(means.shape), 0, top)
+    raw = np.ones(s.mean.shape)
+    raw[:, : s.lanes] = variances
+    load(s, s.mean.copy(), raw, True, False)
     return s.mean[:, : s.lanes], s.variance[:, : s.lanes]
 
 
-def test_each_lane_of_zeros_and_ones_is_loaded_as_it_would_be_alone():
-    outputs = (np.random.default_rng(0).random((3, 20, 4)) < 0.2).astype(float)
-    seen = Observed(np.full((3, 20), 4.0), outputs.mean(axis=2), outputs.var(axis=2, ddof=1))
-    assert (np.sum(seen.means == seen.means.max(axis=0), axis=0) > 1).any()
-    assert (seen.variances == 0).any()
-    means, variances = loaded(seen)
+@pytest.mark.parametrize("top", [1, 2, 4])
+def test_each_lane_of_zeros_and_ones_is_loaded_as_it_would_be_alone(top):
+    outputs = (np.random.default_rng(0).random((5, 20, 4)) < 0.2).astype(float)
+    raw = outputs.mean(axis=2), outputs.var(axis=2, ddof=1)
+    ranked = np.argsort(-raw[0], axis=0, kind="stable")
+    last_in, first_out = np.take_along_axis(raw[0], ranked[top - 1 : top + 1], axis=0)
+    assert (last_in == first_out).any()
+    assert (raw[1] == 0).any()
+
+    means, variances = loaded(*raw, top)
     assert (variances > 0).all()
-    assert (np.sum(means == means.max(axis=0), axis=0) == 1).all()
+    in_order = np.take_along_axis(means, ranked, axis=0)
+    assert (in_order[:top].min(axis=0) > in_order[top:].max(axis=0)).all()
     for r in range(20):
-        alone = loaded(Observed._make(values[:, [r]].copy() for values in seen))
+        alone = loaded(*(values[:, [r]] for values in raw), top)
         np.testing.assert_array_equal(alone, (means[:, [r]], variances[:, [r]]))

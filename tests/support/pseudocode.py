@@ -4,7 +4,7 @@ Each path keeps every sample and recomputes all that it needs at each step. Path
 by side only so that they take their random numbers in the same order as the engine's lanes.
 """
 
-from math import ceil, floor, fsum, log, log2, pi, sqrt
+from math import ceil, floor, fsum, isclose, log, log2, pi, sqrt
 
 from scipy.special import erfcx
 
@@ -96,6 +96,36 @@ def thompson(mu, var, n, b, normals):
     return argmax([mu[i] + sqrt(var[i]) * normals[i] / sqrt(n[i]) for i in range(len(mu))])
 
 
+def sides(mu, m):
+    """The m designs that are in, and those that are out, each from the highest mean down."""
+    order = sorted(range(len(mu)), key=lambda i: -mu[i])
+    return order[:m], order[m:]
+
+
+def ocba_m(mu, var, n, b, m=1):
+    (*_, i), (j, *_) = sides(mu, m)
+    c = (sqrt(var[j]) * mu[i] + sqrt(var[i]) * mu[j]) / (sqrt(var[i]) + sqrt(var[j]))
+    beta = [v / (mean - c) ** 2 for mean, v in zip(mu, var, strict=True)]
+    assert isclose(beta[i], beta[j], rel_tol=1e-6)
+    beta[j] = beta[i]  # so that a tie goes to the lower index, and is not left to rounding
+    return argmax([each / sum(beta) * (1 + sum(n)) - n[i] for i, each in enumerate(beta)])
+
+
+def ocba_2_for_top(mu, var, n, b, m):
+    ins, outs = sides(mu, m)
+    pairs = [(i, j) for i in ins for j in outs]
+    z2 = [(mu[i] - mu[j]) ** 2 / (var[i] / n[i] + var[j] / n[j]) for i, j in pairs]
+    i, j = pairs[z2.index(min(z2))]
+    weights = [sum(n[each] ** 2 / var[each] for each in side) for side in (ins, outs)]
+    return i if weights[0] < weights[1] else j
+
+
+def knowledge_gradient_for_top(mu, var, n, b, m):
+    ins, outs = sides(mu, m)
+    gaps = [min(abs(x - mu[j]) for j in (outs if i in ins else ins)) for i, x in enumerate(mu)]
+    return argmax([log_gain(gap, sqrt(var[i] / n[i] / (n[i] + 1))) for i, gap in enumerate(gaps)])
+
+
 def successive_rejects(k, budget, draw):
     """The survivor and the counts. `draw(i)` is one output of design i."""
     samples, alive = [[] for _ in range(k)], list(range(k))
@@ -156,6 +186,9 @@ def batch(mu, var, n, b, size):
 
 RULES = {"equal": equal, "ocba-1": ocba_1, "ocba-2": ocba_2, "ucb1-normal": ucb1_normal}
 RULES |= {"knowledge-gradient": knowledge_gradient, "mcei": mcei, "aoap": aoap, "imed": imed}
+RULES["ocba-m"] = ocba_m
+FOR_TOP = {"ocba-m": ocba_m, "ocba-2": ocba_2_for_top}
+FOR_TOP["knowledge-gradient"] = knowledge_gradient_for_top
 BUDGETED = {"successive-rejects": successive_rejects, "sequential-halving": sequential_halving}
 EXPLORERS = {"ocba-1-um": ocba_1, "ocba-2-um": ocba_2, "ocba-1-um-ratio": ratio}
 EXPLORERS["ocba-1-um-rivals"] = rivals
@@ -184,8 +217,10 @@ def first_samples(mean, std, n0, normal, chi_square):
     return [centre - spread, centre + spread] + [centre] * (n0 - 2)
 
 
-def decide(policy, views, t, size, rng):
+def decide(policy, views, t, size, rng, top=1):
     """The designs that each path samples in iteration t."""
+    if top > 1 and policy in FOR_TOP:
+        return [[FOR_TOP[policy](*view, top)] * size for view in views]
     if policy == "ocba":
         return [batch(*view, size) for view in views]
     if policy in RULES:
@@ -202,8 +237,8 @@ def decide(policy, views, t, size, rng):
     return [[rule(*view) if go else view[3]] for view, go in zip(views, explores, strict=True)]
 
 
-def run(means, stds, policy, budget, replications, n0, increment, estimated, rng):
-    """Each path's counts and leader after every sample, as [sample][path]."""
+def run(means, stds, policy, budget, replications, n0, increment, estimated, rng, top=1):
+    """Each path's counts and selection after every sample, as [sample][path]."""
     k = len(means)
     estimated = estimated or policy == "ucb1-normal"
     normals = rng.standard_normal((k, replications))
@@ -218,11 +253,12 @@ def run(means, stds, policy, budget, replications, n0, increment, estimated, rng
     history, spent, t = [[path.view() for path in paths]], k * n0, 0
     while spent < budget:
         size = min(increment, budget - spent)
-        for designs in zip(*decide(policy, history[-1], t, size, rng), strict=True):
+        for designs in zip(*decide(policy, history[-1], t, size, rng, top), strict=True):
             for path, i in zip(paths, designs, strict=True):
                 path.samples[i].append(means[i] + stds[i] * rng.standard_normal())
             history.append([path.view() for path in paths])
         spent, t = spent + size, t + 1
-    return [[v[2] for v in views] for views in history], [
-        [v[3] for v in views] for views in history
-    ]
+    counts = [[v[2] for v in views] for views in history]
+    if top > 1:
+        return counts, [[sorted(sides(v[0], top)[0]) for v in views] for views in history]
+    return counts, [[v[3] for v in views] for views in history]

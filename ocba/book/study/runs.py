@@ -43,7 +43,7 @@ def cached_run(
 
     try:
         inputs = fingerprint([budget, sorted(options.items())], [])
-        key = ENGINES, engine.__name__, repr(problem), _identity(policy), inputs
+        key = ENGINES, engine.__name__, problem._key(), _identity(policy), inputs
     except UnknownValueError:
         return run()
     stored = cache.get(key, lambda: _with_policy(run(), None))

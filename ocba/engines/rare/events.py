@@ -24,7 +24,7 @@ from ocba.engines.setup import checked_budgets, checked_setup
 from ocba.engines.workers import as_executor
 from ocba.policies import Policy
 from ocba.policies.kinds import N0
-from ocba.problem import Problem
+from ocba.problem import Problem, as_classical
 
 
 def rare_events(
@@ -56,7 +56,7 @@ def rare_events(
     negligible weight.
 
     Args:
-        problem: The designs. The best must be unique.
+        problem: The designs. The outputs must be Gaussian, `top` must be 1, and the best unique.
         policy: A name from `ocba.POLICIES` or `ocba.BUDGETED_POLICIES`, or the result of
             `ocba.policy`.
         budgets: The numbers of samples at which to estimate.
@@ -82,6 +82,7 @@ def rare_events(
         >>> print(f"10^{np.log10(rare.pfs.mean[0]):.0f}")
         10^-23
     """
+    problem = as_classical(problem, "rare_events")
     setup = checked_setup(problem, policy, n0, increment, variances, reserve, method)
     samples = checked_budgets(setup, "budgets", budgets)
     if not samples.size:

@@ -20,7 +20,6 @@ from ocba.engines.rare.mixture import Failures
 from ocba.engines.rare.proposal import TRUE_SHARE, Proposal, propose
 from ocba.engines.rare.search import search_for
 from ocba.engines.stepper import LANES, block_bytes
-from ocba.problem import losses
 
 _LANES, _CELLS = 512, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
@@ -98,7 +97,7 @@ class Ladder:
             for first in range(0, size, self._largest_run):
                 run = self._run(budget, min(size - first, self._largest_run), 0 if paths else share)
                 weights = np.append(weights, run.weights)
-                costs = np.append(costs, losses(problem, run.ends.selected))
+                costs = np.append(costs, problem.gaps[run.ends.selected])
                 regrets = np.append(regrets, np.einsum("d,dp->p", problem.gaps, run.spent))
             paths += size
             point = Point(

@@ -9,7 +9,7 @@ from ocba.engines.protocol import Setup
 from ocba.engines.rare import splitting
 from ocba.engines.rare.mixture import Ends, Failures, log_totals
 from ocba.engines.rare.proposal import Proposal
-from ocba.engines.stepper import Stepper
+from ocba.engines.stepper import GaussianStepper
 from ocba.lanes.jit.vectors import WIDTH
 from ocba.problem import losses
 
@@ -25,7 +25,7 @@ _STRAGGLERS = 4  # once only one lane in so many is still on its way, those run 
 class ShiftedPaths:
     """For exact stepping. Lengths are in each design's std, as in the mixture."""
 
-    _block_type: type[Stepper] = ExactBlock
+    _block_type: type[GaussianStepper] = ExactBlock
 
     def __init__(
         self, setup: Setup, budget: float, proposal: Proposal, lanes: int, rng: np.random.Generator
@@ -61,7 +61,7 @@ class ShiftedPaths:
         """Advance a little, and split the paths if they have come to a stop."""
         if not self._advance():
             return
-        s, leaders = self._block.state, self._block.trace.selected[0]
+        s, leaders = self._block.state, self._block.trace.selected[0, :, 0]
         strata = splitting.strata_of(leaders, s.n[self._best, : s.lanes], self._setup.n0)
         self._strata = np.vstack([self._strata, strata])
         stop = self._block.trace.samples[0]
@@ -116,7 +116,7 @@ class ShiftedPaths:
             deviations=np.vstack([first, later]),
             squares=np.vstack([early, squares]),
             strata=self._strata[:, lanes],
-            selected=self._block.trace.selected[0, lanes],
+            selected=self._block.trace.selected[0, lanes, 0],
         )
 
     def _log_weights(self, lanes: Ints) -> Floats:

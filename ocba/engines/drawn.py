@@ -1,0 +1,122 @@
+"""Exact stepping on outputs that are not Gaussian. Each output is drawn, even within an increment.
+
+SciPy draws in Python, so each design has a pool of outputs that were drawn in advance. They are
+independent, so any lane may take the next one.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from ocba._checks import Floats, Ints
+from ocba.engines.exact import Exact, record_if_due
+from ocba.engines.protocol import Setup
+from ocba.engines.stepper import Stepper
+from ocba.engines.trace import TRACE, Trace
+from ocba.lanes import State, inlined, kernel, top_up
+from ocba.lanes.decide import FRAME, Frame, decide, is_due
+from ocba.lanes.jit.compiling import borrow, for_types
+from ocba.lanes.observed import load, with_output
+from ocba.lanes.state import RNG, RULE, STATE, cell_of, new_state
+from ocba.problem import sources_of
+
+# A larger pool would hide little more of the cost of a call to SciPy.
+_LARGEST_POOL, _POOLED_OUTPUTS = 2**14, 2**18
+
+
+class Drawn(Exact):
+    """The engine for every anytime policy, on a problem from `Problem.from_outputs`."""
+
+    def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Stepper:
+        return DrawnBlock(setup, samples, lanes, rng)
+
+
+class Outputs(NamedTuple):
+    """The outputs to come, and the statistics of those so far. Larger ones are better."""
+
+    pools: Floats  # (design, output)
+    left: Ints  # (design,) the first so many outputs of each pool are unused
+    means: Floats  # by row and lane, as in the state
+    variances: Floats
+    estimated: bool
+    standardise: bool
+
+
+class DrawnBlock(Stepper):
+    """Its paths start with no samples, and each has the designs in a random order of its own."""
+
+    def __init__(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> None:
+        problem, k = setup.problem, setup.problem.k
+        s = new_state(np.zeros((k, lanes)), 1, np.ones((k, 1)), setup.initial, problem.top)
+        s.n[:, :lanes], s.total[:lanes] = 0, 0
+        s.design[:] = rng.permuted(s.design, axis=0)
+        super().__init__(setup, samples, s, rng)
+
+        means, variances = np.zeros((2, *s.mean.shape))
+        if not setup.estimated:
+            variances[:] = problem.stds[s.design.astype(int)] ** 2
+        size = min(_LARGEST_POOL, _POOLED_OUTPUTS // k, int(lanes * samples[-1] / k))
+        pools, left = np.empty((k, max(size, 4 * lanes))), np.zeros(k, dtype=np.int64)
+        standardise = setup.policy.rule.invariant
+        self._outputs = Outputs(pools, left, means, variances, setup.estimated, standardise)
+
+    def advance(self, steps: int) -> int:
+        problem, outputs, s = self.setup.problem, self._outputs, self.state
+        size = outputs.pools.shape[1]
+        for design in np.flatnonzero(outputs.left < s.lanes):
+            drawn = sources_of(problem)[design].draw(size, self.rng)
+            outputs.pools[design] = -drawn if problem.minimize else drawn
+            outputs.left[design] = size
+        return _compiled()(self.rule, s, outputs, self.frame, self.trace, self.rng, steps)
+
+
+@cache
+def _compiled() -> Any:
+    table = np.ones((1, 1))
+    outputs = numba.typeof(Outputs(table, np.ones(1, dtype=np.int64), table, table, True, True))
+    return for_types(_advance, RULE, STATE, outputs, FRAME, TRACE, RNG, numba.int64)
+
+
+@kernel
+def _advance(
+    rule: Any,
+    s: State,
+    outputs: Outputs,
+    frame: Frame,
+    trace: Trace,
+    rng: np.random.Generator,
+    steps: int,
+) -> int:
+    """It stops early when a pool could run out within the next step."""
+    rng = borrow(rng)
+    for step in range(steps):
+        for design in range(s.k):
+            if outputs.left[design] < s.lanes:
+                return step
+        if s.total[0] < s.initial:
+            top_up(s, np.inf)
+        else:
+            if is_due(s, frame) or s.total[0] == trace.samples[trace.reached[0]]:
+                load(s, outputs.means, outputs.variances, outputs.standardise, frame.greedy)
+            if record_if_due(s, trace):
+                return step
+            decide(rule, s, frame, rng)
+        for r in range(s.lanes):
+            _sample_choice(s, outputs, r)
+    return steps
+
+
+@inlined
+def _sample_choice(s: State, outputs: Outputs, r: int) -> None:
+    cell = cell_of(s.n, int(s.choice[r]), r)
+    design = np.uint64(s.design.flat[cell])
+    outputs.left[design] -= 1
+    output = outputs.pools[design, np.uint64(outputs.left[design])]
+    mean, variance = outputs.means.flat[cell], outputs.variances.flat[cell]
+    count, mean, variance = with_output(s.n.flat[cell], mean, variance, output)
+    s.n.flat[cell], outputs.means.flat[cell] = count, mean
+    if outputs.estimated:
+        outputs.variances.flat[cell] = variance
+    s.total[r] += 1.0
