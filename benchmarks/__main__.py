@@ -14,6 +14,8 @@ from ocba.book.publish.pages.performance import FILE, Reading, markdown
 SHORT = (
     engine.per_sample,
     engine.choices,
+    engine.other_outputs,
+    engine.best_three,
     own_policy.against_a_loop,
     engine.rare_events,
     engine.two_cores,

@@ -3,8 +3,10 @@
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy import stats
 
 import ocba
 from benchmarks.timing import BUDGET, REPLICATIONS, SAMPLES, best_times, simulation
@@ -38,6 +40,28 @@ def choices(rounds: int) -> Iterator[Reading]:
     for name, (job, target) in cases.items():
         times = best_times(job, simulation(), rounds=rounds)
         yield _of_samples(f"A sample of {name}, over one of `ocba-2`", times, target)
+
+
+def other_outputs(rounds: int) -> Iterator[Reading]:
+    """All the runs estimate their variances."""
+    means, rng = ocba.INSTANCE_1.means, np.random.default_rng(0)
+    kinds: dict[str, list[Any]] = {
+        "0/1": [stats.bernoulli(mean / 20) for mean in means],
+        "exponential": [stats.expon(scale=mean) for mean in means],
+        "resampled": [rng.normal(mean, mean, 2000) for mean in means],
+    }
+    gaussian = simulation(variances="estimated")
+    for kind, outputs in kinds.items():
+        job = simulation(problem=ocba.Problem.from_outputs(outputs), variances="estimated")
+        times = best_times(job, gaussian, rounds=rounds)
+        yield _of_samples(f"A sample of {kind} outputs, over a Gaussian one", times, 2)
+
+
+def best_three(rounds: int) -> Iterator[Reading]:
+    three = ocba.Problem(ocba.INSTANCE_1.means, ocba.INSTANCE_1.stds, top=3)
+    for policy in ("ocba-2", "ocba-m", "knowledge-gradient"):
+        times = best_times(simulation(policy, problem=three), simulation(policy), rounds=rounds)
+        yield _of_samples(f"A sample of `{policy}` with `top=3`, over one with `top=1`", times, 4)
 
 
 def _of_samples(measure: str, times: list[float], target: float) -> Reading:
