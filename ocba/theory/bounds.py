@@ -11,9 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocba._checks import Floats, Ints
-from ocba.problem import Problem, as_problem
+from ocba._checks import Floats, Ints, one_of
+from ocba.problem import Problem, as_classical
 from ocba.theory.limits import separations
+
+LogMgf = Callable[[Floats], Floats]
 
 _MOVED = 6  # the search moves the means of this many of the best designs
 _SUNK = 12.0  # the log of the furthest that a design is moved down, in units of the smallest gap
@@ -35,7 +37,7 @@ def local_bound(problem: Problem, allocation: Callable[[Problem], Floats]) -> Bo
     """
     from scipy.optimize import minimize
 
-    _ = as_problem(problem).best  # a tie for best is an error
+    _ = as_classical(problem, "local_bound").best  # a tie for best is an error
     top = np.argsort(problem.gaps, kind="stable")[:_MOVED]
     unit = problem.gaps[top[1]]
     truth, stds = -problem.gaps / unit, problem.stds / unit
@@ -71,7 +73,7 @@ def tie_bound(problem: Problem) -> float:
     They then take the whole budget, in the ratio of their stds, and moving any other design
     costs nothing per sample. With two designs there is no such pair, and the bound is infinite.
     """
-    if as_problem(problem).k == 2:
+    if as_classical(problem, "tie_bound").k == 2:
         return np.inf
     pair = _cheapest_pair(problem)
     return float((np.ptp(problem.gaps[pair]) / problem.stds[pair].sum()) ** 2 / 2)
@@ -81,7 +83,7 @@ def log_tie_start(problem: Problem, n0: int) -> float:
     """The log of the chance that every other design starts below the level of that tie."""
     from scipy.special import log_ndtr
 
-    pair = _cheapest_pair(problem)
+    pair = _cheapest_pair(as_classical(problem, "log_tie_start"))
     level = np.average(problem.gaps[pair], weights=1 / problem.stds[pair])
     return float(
         np.delete(log_ndtr(np.sqrt(n0) * (problem.gaps - level) / problem.stds), pair).sum()
@@ -100,6 +102,7 @@ def imed_counts_bound(problem: Problem, samples: float, n0: int) -> Floats:
 
     The best design's entry is the number of samples.
     """
+    problem = as_classical(problem, "imed_counts_bound")
     rivals, bounds = problem.gaps > 0, np.full(problem.k, float(samples))
     gaps, stds = problem.gaps[rivals], problem.stds[rivals]
     epsilon = gaps * np.linspace(0, 0.5, 200)[1:-1, None]
@@ -111,6 +114,33 @@ def imed_counts_bound(problem: Problem, samples: float, n0: int) -> Floats:
     )
     bounds[rivals] = by_epsilon.min(axis=0)
     return bounds
+
+
+def two_design_law(problem: Problem, policy: str, n0: int, samples: Floats) -> Floats:
+    """Proposition F(i): the limiting form of the PFS when the variances are estimated."""
+    from scipy.special import gammaln, log_ndtr
+
+    if as_classical(problem, "two_design_law").k != 2:
+        raise ValueError(f"two_design_law needs two designs, got {problem.k}")
+    c = n0 + {"ocba-1": 0.5, "ocba-2": 0.0}[one_of("policy", policy, ("ocba-1", "ocba-2"))]
+    stds, nu = problem.stds, n0 - 1
+    misleads = log_ndtr(-problem.gaps.max() * np.sqrt(n0) / stds)
+    starves = nu * np.log(np.sqrt(nu / 2) * c * stds[::-1] / stds) - gammaln(nu / 2 + 1)
+    return np.exp(np.logaddexp.reduce(misleads + starves) - nu * np.log(samples))
+
+
+def light_tail_bound(problem: Problem, log_mgf: LogMgf, floors: Floats) -> Floats:
+    """Proposition G(i), for each of these floors, which is the same for all the designs.
+
+    `log_mgf` maps a column of θ to Λ(θ), with a column for each design's scores. Any θ gives a
+    valid bound, so a search on a grid can only make it weaker.
+    """
+    theta = np.geomspace(1e-5, 1e3, 2000)[:, None] / problem.stds.max()
+    order = np.argsort(problem.gaps, kind="stable")
+    best, rest = np.split(order, [problem.top])
+    of_best, of_rest = log_mgf(-theta)[:, best], log_mgf(theta)[:, rest]
+    rates = np.max(-of_best[:, :, None] - of_rest[:, None, :], axis=0, initial=0)
+    return np.exp(2 - np.outer(floors, rates)).sum(axis=1)
 
 
 def _cheapest_pair(problem: Problem) -> Ints:

@@ -7,7 +7,7 @@ rearranged without touching a notebook.
 from ocba.engines.estimate import Z95, normal, proportion, scaled
 from ocba.plots.style import DESIGN_STYLES, INK, look_of
 from ocba.policies import as_policy
-from ocba.selection.selector import N0, POLICY, RESERVE
+from ocba.selection.selector import N0, POLICY, POLICY_FOR_TOP, RESERVE
 
 DEFAULTS = {"policy": POLICY, "n0": N0, "reserve": RESERVE}  # those of `select_best`
 
@@ -15,6 +15,7 @@ __all__ = [
     "DEFAULTS",
     "DESIGN_STYLES",
     "INK",
+    "POLICY_FOR_TOP",
     "Z95",
     "as_policy",
     "look_of",

@@ -34,10 +34,12 @@ _SIGMAS = 4  # by which the probe must lie above an estimate, to refute it
 class Entrant(NamedTuple):
     policy: Policy
     reserve: float = 0.0
+    n0: int | None = None  # if it is not the race's own
 
     @property
     def label(self) -> str:
-        return f"{self.policy.label} + reserve" if self.reserve else self.policy.label
+        start = f", n₀ = {self.n0}" if self.n0 else ""
+        return f"{self.policy.label}{' + reserve' if self.reserve else ''}{start}"
 
     @property
     def markdown(self) -> str:
@@ -170,13 +172,40 @@ def need_of_equal(case: Case, target: float) -> Need:
     return Need(min(samples, cap(case)), 0.0, samples <= cap(case))
 
 
-def run(study: Study, case: Case, entrant: Entrant, variances: str) -> Lap:
+def heat(problems: list[Case]) -> Case:
+    """The problem on which every entrant is raced to the cap: the one that starves most easily."""
+    return next((case for case in problems if case.key == "slippage"), problems[0])
+
+
+def run_all(
+    study: Study, problems: list[Case], entrants: list[Entrant], variances: str
+) -> dict[tuple[Case, Entrant], Lap]:
+    """Race every entrant on every problem.
+
+    An entrant that misses the last target in the heat cannot be the safest. Elsewhere it matters
+    only if it is the quickest, so it is stopped where the quickest of the others has finished.
+    """
+    first = heat(problems)
+    laps = {(first, e): run(study, first, e, variances) for e in entrants}
+    hopeful = [e for e in entrants if laps[first, e].need(TARGETS[-1]).reached]
+    for case in problems:
+        if case is not first:
+            laps |= {(case, e): run(study, case, e, variances) for e in hopeful}
+            needs = [laps[case, e].need(TARGETS[-1]) for e in hopeful]
+            finish = min([cap(case), *(math.ceil(each.value) for each in needs if each.reached)])
+            others = [e for e in entrants if e not in hopeful]
+            laps |= {(case, e): run(study, case, e, variances, finish) for e in others}
+    return laps
+
+
+def run(study: Study, case: Case, entrant: Entrant, variances: str, last: int | None = None) -> Lap:
+    """Race one entrant up to the last target, or else to the `last` budget, by default the cap."""
     policy = entrant.policy
-    options: dict[str, Any] = {"reserve": entrant.reserve, "n0": case.n0}
+    options: dict[str, Any] = {"reserve": entrant.reserve, "n0": entrant.n0 or case.n0}
     options |= policy.rule.fixed_settings
     options["variances"] = variances if entrant.uses_variances else "known"
     options["increment"] = increment(case) if policy.rule.takes_increments else 1
-    rare = _climb(study, case, policy, options)
+    rare = _climb(study, case, policy, options, last or cap(case))
     plain = _plain(study, case, rare, options)
     crossed = np.flatnonzero(rare.pfs.mean <= TARGETS[-1])
     if entrant.reserve or not (crossed.size and entrant.uses_variances):
@@ -185,8 +214,10 @@ def run(study: Study, case: Case, entrant: Entrant, variances: str) -> Lap:
     return Lap(rare, plain, int(crossed[0]), floor)
 
 
-def _climb(study: Study, case: Case, policy: Policy, options: dict[str, Any]) -> RareEvents:
-    """Go up to the last target or the cap.
+def _climb(
+    study: Study, case: Case, policy: Policy, options: dict[str, Any], last: int
+) -> RareEvents:
+    """Go up to the last target or the `last` budget.
 
     The step past the target can land far below it, on an estimate that is too thin. Then go again,
     with more paths and with short steps there.
@@ -194,10 +225,10 @@ def _climb(study: Study, case: Case, policy: Policy, options: dict[str, Any]) ->
 
     def climb(budgets: Any, paths: int, most: int) -> RareEvents:
         stops = {"stop_below": TARGETS[-1], "max_replications": 4 * study.size(most // 4, case)}
-        whole = np.unique(np.clip(np.ceil(budgets), case.initial, cap(case)))
+        whole = np.unique(np.ceil(budgets).clip(max=last).clip(min=case.problem.k * options["n0"]))
         return study.rare_events(case, policy, whole, paths, **stops, **options)
 
-    budgets = cap(case) / _GROWTH ** np.arange(100)
+    budgets = last / _GROWTH ** np.arange(100)
     rare = climb(budgets, _PATHS, 10 * _PATHS)
     crossing = first_below(rare.samples, rare.log_pfs, TARGETS[-1])
     if rare.trusted[-1] or study.quick or not crossing.reached:

@@ -17,7 +17,7 @@ from ocba.problem import Problem
 TEXT = ("problem", "policy", "policy_file", "scheduler", "output")  # never read as numbers
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
 _GENERATORS = (SeedSequence, Generator, BitGenerator, RandomState)
-_LEAST = {"budget": 2, "replications": 2, "n0": 1, "increment": 1, "seed": 0}
+_LEAST = {"budget": 2, "replications": 2, "n0": 1, "increment": 1, "top": 1, "seed": 0}
 
 
 def parse(value: Any) -> Any:
@@ -54,7 +54,7 @@ def check(name: str, value: Any) -> Any:
     value = parse(value)
     if name in ("quick", "minimize"):
         return _checks.flag(name, value)
-    if name in _LEAST and (value is not None or name == "n0"):
+    if name in _LEAST and (value is not None or name in ("n0", "top")):
         return _checks.whole(name, value, _LEAST[name])
     return value
 
