@@ -132,7 +132,7 @@ def two_design_law(problem: Problem, policy: str, n0: int, samples: Floats) -> F
 def light_tail_bound(problem: Problem, log_mgf: LogMgf, floors: Floats) -> Floats:
     """Proposition G(i), for each of these floors, which is the same for all the designs.
 
-    `log_mgf` maps a column of θ to Λ(θ), with a column for each design's scores. Any θ gives a
+    `log_mgf` maps a column of θ to ψ(θ), with a column for each design's scores. Any θ gives a
     valid bound, so a search on a grid can only make it weaker.
     """
     theta = np.geomspace(1e-5, 1e3, 2000)[:, None] / problem.stds.max()

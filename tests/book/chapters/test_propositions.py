@@ -5,19 +5,21 @@ wander within the proof's event and are often pressed against its edge.
 """
 
 from copy import deepcopy
+from functools import partial
 
 import numpy as np
 import pytest
 from compiled import find_chance, find_leader
-from helpers import SIGMAS
+from helpers import SIGMAS, assert_within_error
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.integrate import quad
 
 import ocba
+from ocba.book.chapters import shapes
 from ocba.lanes.state import new_state
-from ocba.theory.bounds import floor_bound, imed_counts_bound
+from ocba.theory.bounds import floor_bound, imed_counts_bound, light_tail_bound, two_design_law
 from ocba.theory.limits import chen_allocation
 
 SAMPLES = 1500
@@ -292,3 +294,130 @@ def test_e_a_um_policy_breaks_the_bound():
 def test_e_the_bound_tends_to_lai_and_robbins_constant():
     growth = imed_counts_bound(QUIET_BEST, 1e300, 5) @ QUIET_BEST.gaps / np.log(1e300)
     assert 1 < growth / ocba.limits(QUIET_BEST).regret_lower_bound < 1.8
+
+
+def estimating(policy, k, n0, top=1, reserve=0):
+    return ocba.Selector(k, policy=policy, n0=n0, top=top, reserve=reserve)
+
+
+@pytest.mark.parametrize(("policy", "half"), [("ocba-1", 0.5), ("ocba-2", 0)])
+@settings(seeded, max_examples=15)
+@given(st.integers(2, 5), seeds)
+def test_f_the_counts_follow_the_running_maxima_of_the_keys(policy, half, n0, seed):
+    streams = np.random.default_rng(seed).normal([[0], [1]], [[1], [2]], (2, SAMPLES))
+    running = streams.cumsum(axis=1) / N
+    counts = drive(estimating(policy, 2, n0), running)
+    squares = ((streams**2).cumsum(axis=1) - N * running**2)[:, n0 - 1 :]
+    n = N[n0 - 1 :]
+    first, second = np.maximum.accumulate((n + half) / np.sqrt(squares / (n - 1)), axis=1)
+    for t in (2 * n0 + 1, 30, 200, SAMPLES):
+        n = np.arange(n0, t - n0)
+        np.testing.assert_array_equal(counts[t, 0] <= n, first[n - n0] > second[t - n - 1 - n0])
+
+
+@pytest.mark.parametrize(("policy", "n0"), [("ocba-1", 2), ("ocba-2", 3), ("ocba-1", 6)])
+def test_f_rare_events_approach_the_law(policy, n0):
+    """The law is a limit. Its next term is of the order of n0² / t, and we allow 3% for it."""
+    pair, budget = ocba.Problem([0, 1], [1, 1.5]), 3000
+    options = {"n0": n0, "variances": "estimated", "replications": 3000, "precision": 0.04}
+    pfs = ocba.rare_events(pair, policy, [budget], **options).pfs[0]
+    law = two_design_law(pair, policy, n0, budget)
+    assert abs(pfs.mean - law) <= SIGMAS * pfs.stderr + 0.03 * law
+
+
+def streams_of_f(k, n0, spread, seed):
+    """J1 and J2 with w = 2, where the best design is the last. Its first outputs have this std."""
+    rng, signs = np.random.default_rng(seed), (-1.0) ** N
+    calm = [rng.uniform(-0.5, 0.5) + signs * rng.uniform(0.8, 1.4, SAMPLES) for _ in range(k - 1)]
+    first = rng.normal(size=n0)
+    first = -10 + (first - first.mean()) * spread / first.std(ddof=1)
+    return np.cumsum([*calm, [*first, *[1e3] * (SAMPLES - n0)]], axis=1) / N
+
+
+@pytest.mark.parametrize("policy", ["ocba-1", "ocba-2"])
+@settings(seeded, max_examples=15)
+@given(st.integers(3, 6), st.integers(2, 8), seeds)
+def test_f_a_tiny_variance_starves_the_best_of_three_or_more(policy, k, n0, seed):
+    selector = estimating(policy, k, n0)
+    counts = drive(selector, streams_of_f(k, n0, 0.99 / np.sqrt(2 * SAMPLES), seed))
+    assert counts[-1, -1] == n0
+    assert selector.result().best != k - 1
+
+
+@pytest.mark.parametrize("policy", ["ocba-1", "ocba-2"])
+def test_f_two_designs_need_a_far_smaller_variance(policy):
+    selector = estimating(policy, 2, 3)
+    drive(selector, streams_of_f(2, 3, 0.99 / np.sqrt(2 * SAMPLES), 0))
+    assert selector.result().best == 1
+
+
+BASE = ocba.Problem([0, 0, 0, 1], [1, 1, 1, 1])
+
+
+@pytest.mark.parametrize("name", ["Gaussian", "0/1", "exponential", "rare-loss"])
+def test_g_each_shape_has_its_log_mgf_and_keeps_the_best_design(name):
+    problem, log_mgf = shapes.BY_NAME[name](ocba.Problem([3, 2, 2.5], [1, 2, 1], minimize=True))
+    step = 1e-4
+    below, at, above = log_mgf(np.array([[-step], [0], [step]]))
+    np.testing.assert_allclose((above - below) / (2 * step), problem.means, atol=1e-4)
+    np.testing.assert_allclose((above - 2 * at + below) / step**2, problem.stds**2, rtol=1e-3)
+    assert problem.best == 1
+
+
+def test_g_the_table_of_exponents():
+    def exponent(shape):
+        return 2 - np.log(light_tail_bound(*shape, [1.0])[0])
+
+    a, b = 3, 2
+    pair = ocba.Problem([a, b], [a, b])
+    coins = shapes.zero_or_one(pair)
+    p, q = coins.problem.means
+    found = [exponent(each) for each in (shapes.gaussian(pair), coins, shapes.exponential(pair))]
+    stated = [
+        (a - b) ** 2 / (2 * a**2 + 2 * b**2),
+        -2 * np.log(np.sqrt(p * q) + np.sqrt((1 - p) * (1 - q))),
+        2 * np.log((a + b) / (2 * np.sqrt(a * b))),
+    ]
+    assert found == pytest.approx(stated, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("shape", "policy"),
+    [
+        (shapes.zero_or_one(BASE), "ocba"),
+        (shapes.exponential(BASE), "ocba-1"),
+        (shapes.gaussian(ocba.Problem([0, 0, 0, 1, 1], [1.5] * 5), top=2), "ocba-m"),
+    ],
+)
+def test_g_runs_stay_under_the_bound_only_with_the_floor(shape, policy):
+    floors = np.arange(5, 400)
+    bounds = light_tail_bound(*shape, floors)
+    floors, bounds = floors[bounds > 2e-4][[-20, -1]], bounds[bounds > 2e-4][[-20, -1]]
+    budgets = np.ceil(floors * shape.problem.k / 0.8)
+    options = {"variances": "estimated", "n0": 2, "checkpoints": budgets}
+    run = partial(ocba.simulate, shape.problem, policy, budgets[-1], **options)
+    held, free = run(reserve=0.8, replications=4000).pfs, run(replications=20_000).pfs
+    assert np.all(held.mean - SIGMAS * held.stderr < bounds)
+    assert free.mean[-1] - SIGMAS * free.stderr[-1] > bounds[-1]
+
+
+def test_g_the_supremum_of_a_running_mean_costs_at_most_e():
+    floor, rate = 4, 1.0
+    running = np.random.default_rng(0).exponential(size=(20_000, 200)).cumsum(axis=1) / N[:200]
+    at_floor, highest = np.exp(rate * np.array([running[:, 3], running[:, 3:].max(axis=1)]))
+    exact = (1 - rate / floor) ** -floor
+    assert_within_error(at_floor.mean(), exact, stats.sem(at_floor))
+    margin = SIGMAS * stats.sem(highest)
+    assert exact + margin < highest.mean() < np.e * exact - margin
+
+
+@pytest.mark.parametrize("policy", ["equal", "ocba-2", "ocba-m", "knowledge-gradient"])
+@settings(seeded, max_examples=6)
+@given(st.integers(1, 3), st.sampled_from([0, 0.4]), st.sampled_from([-1, 1]), seeds)
+def test_g_one_huge_output_decides_the_selection(policy, top, reserve, sign, seed):
+    rng = np.random.default_rng(seed)
+    running = np.array([wander(rng) for _ in range(4)])  # w = 1
+    running[0] = (sign * 2.001 * SAMPLES + (N - 1) * np.roll(running[0], 1)) / N
+    selector = estimating(policy, 4, 2, top, reserve)
+    drive(selector, running)
+    assert (0 in selector.result().top) == (sign > 0)
