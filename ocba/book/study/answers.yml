@@ -59,10 +59,11 @@
 
 - title: Remark 3.1
   checks: {claim: remark-3.1}
+  proved: true
   sentence: >-
-    It says that with estimated variances the PFS *may* fall as a power of t, and that
-    {{ badge("holds") if count(verdict="holds") else "was seen" }} in {{ count(verdict="holds") }}
-    of our {{ count() }} cases.
+    It warns that with estimated variances the PFS may fall only as a power of t. That
+    {{ badge("holds") }} on every problem, by {prf:ref}`proposition-f`. The runs show the power
+    clearly in {{ count(verdict="holds") }} of our {{ count() }} cases.
 
 - title: Lemma 4.1
   checks: {claim: lemma-4.1}
