@@ -129,6 +129,18 @@ def first_below(samples: Any, logs: Estimate, target: float) -> Need:
     return Need(start + part * (end - start), error * (end - start), True)
 
 
+def plain_need(samples: Any, pfs: Estimate, target: float) -> Need:
+    """The same from plain paths. The checkpoints share them, so the error comes from the band."""
+    floor = target / 100  # so that a checkpoint with no failure has a logarithm
+    need, early, late = (
+        first_below(samples, normal(np.log(np.maximum(curve, floor)), 0 * curve), target)
+        for curve in (pfs.mean, pfs.low, pfs.high)
+    )
+    if not late.reached:  # the target may lie beyond the run, and only the band's near end is known
+        return Need(early.value)
+    return need._replace(stderr=(late.value - early.value) / (2 * Z95))
+
+
 def cases(study: Study) -> list[Case]:
     """The problems of both races: the reader's one, or else the paper's two and six of ours."""
     if len(study.cases) == 1:
@@ -264,10 +276,11 @@ def worst(found: list[Need]) -> Need:
 
 
 def row(entrant: Entrant, found: list[Need]) -> Row:
-    """The ratios as a figure draws them. A lower bound under 1 says nothing, and is drawn at 1."""
+    """The ratios as a figure draws them. One problem's lower bound is left out if it is near 1."""
+    telling = [need for need in found if need.reached or need.value > 1.1]
     *each, largest = (
         Ratio(normal(max(need.value, 1), need.stderr), need.reached)
-        for need in (*found, worst(found))
+        for need in (*telling, worst(found))
     )
     return Row(entrant.label, each, largest)
 

@@ -9,7 +9,7 @@ from helpers import assert_within_error, refused
 from scipy.optimize import brentq
 
 import ocba
-from ocba.book.chapters import race
+from ocba.book.chapters import examples, race
 from ocba.book.chapters.race import Need
 from ocba.book.publish.request import Request
 from ocba.book.publish.sources import Sources
@@ -91,3 +91,23 @@ def test_equal_allocation_needs_whole_rounds_and_stops_at_the_cap():
     assert race.need_of_equal(case, 0.0227) == (18, 0, True)
     assert race.need_of_equal(case, 0.4) == (10, 0, True)
     assert race.need_of_equal(case, 1e-8) == (100, 0, False)
+
+
+def test_a_need_from_plain_paths_covers_the_exact_one():
+    pair = ocba.Problem([0, 0.2], [1, 1])
+    run = ocba.simulate(pair, "equal", 2000, replications=8000, checkpoints=range(100, 2000, 50))
+    need = race.plain_need(run.samples, run.pfs, 0.0227501)  # Φ(−2)
+    assert_within_error(need.value, 400, need.stderr)
+    assert need.stderr < 25
+    assert not race.plain_need(run.samples[:4], run.pfs[:4], 0.0227501).reached
+
+
+def test_an_entrant_that_fails_the_heat_goes_only_as_far_as_the_winner():
+    given = {"seed": 0, "quick": False, "scheduler": None, "output": None}
+    study = Study(given)
+    other, tied = study.case("other", PROBLEM), study.case("slippage", examples.TIED)
+    held, bare = (race.Entrant(as_policy("ocba-2"), reserve) for reserve in (0.8, 0))
+    laps = race.run_all(study, [other, tied], [held, bare], "estimated")
+    assert laps[tied, bare].rare.samples[-1] == race.cap(tied)
+    finish = math.ceil(laps[other, held].need(race.TARGETS[-1]).value)
+    assert laps[other, bare].rare.samples[-1] == finish < race.cap(other)
