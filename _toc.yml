@@ -33,6 +33,7 @@ parts:
     chapters:
       - file: notebooks/advice
       - file: notebooks/live-experiment
+      - file: notebooks/beyond
       - file: rerun
       - file: tables
       - file: your-simulator

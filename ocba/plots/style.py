@@ -37,7 +37,7 @@ _POLICIES = {
     "knowledge-gradient": Look("#882255", (12, 1.5)),
     "mcei": Look("#999933", (3, 2)),
     "aoap": Look("#CC6677", (1, 2)),
-    "eb-tci": Look("#44AA99", (6, 1, 3, 1)),
+    "eb-tci": Look("#6677DD", (6, 1, 3, 1)),
     "imed": Look("#004488", (16, 1), "o"),
     "thompson": Look("#BB5566", (5, 1, 1, 1), "s"),
     "ocba-m": Look("#009988", (3, 1, 3, 1, 1, 1), "D"),

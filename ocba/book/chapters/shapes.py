@@ -13,7 +13,7 @@ LOSS_CHANCE = 0.05
 
 
 class Shape(NamedTuple):
-    """A problem, and the Λ of each of its designs. That is None if a tail is heavy."""
+    """A problem, and the ψ of each of its designs. That is None if a tail is heavy."""
 
     problem: Problem
     log_mgf: LogMgf | None
@@ -72,5 +72,5 @@ BY_NAME = {
     "0/1": zero_or_one,
     "exponential": exponential,
     "lognormal": lognormal,
-    "rare loss": rare_loss,
+    "rare-loss": rare_loss,
 }

@@ -1,0 +1,147 @@
+"""Races by plain Monte Carlo, with a reserve and without, beside the bound of proposition G."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ocba._checks import Floats
+from ocba.book.chapters.race import Entrant, Need, plain_need
+from ocba.book.chapters.shapes import Shape, gaussian
+from ocba.book.claims import measures, rules
+from ocba.book.study import text
+from ocba.book.study.case import Case
+from ocba.book.study.study import Study
+from ocba.engines.run import Run
+from ocba.plots.chart import Chart
+from ocba.policies import as_policy
+from ocba.theory.bounds import light_tail_bound
+
+EQUAL, TARGET = Entrant(as_policy("equal")), 0.01
+_LOWEST_BOUND = 1e-3  # a race ends where the bound has fallen to this, if that is affordable
+_LONGEST, _WORK = 7_000, 12_000_000  # samples in one path, and in all the paths of a run
+_CLEAR = 0.02  # a PFS is clearly higher if it is by this much, beyond three standard errors
+_FEWEST_FAILURES = 5  # that a drawn point rests on
+_BUDGETS = np.geomspace(10, 1e9, 800)  # at which the bound is worked out
+
+
+@dataclass(frozen=True)
+class Heat:
+    """Every entrant on one problem."""
+
+    case: Case
+    shape: Shape
+    reserve: float
+    runs: dict[Entrant, Run]
+
+    @cached_property
+    def needs(self) -> dict[Entrant, Need]:
+        return {e: plain_need(run.samples, run.pfs, TARGET) for e, run in self.runs.items()}
+
+    def bound(self, samples: Floats) -> Floats:
+        """For the entrants with a reserve. It is infinite if a tail is heavy."""
+        problem, log_mgf = self.shape
+        if log_mgf is None:
+            return np.full(len(samples), np.inf)
+        floors = np.maximum(np.floor(self.reserve * samples / problem.k), self.case.n0)
+        return light_tail_bound(problem, log_mgf, floors)
+
+    def promised_by(self, pfs: float) -> float:
+        """The budget at which the bound has fallen to this PFS, or infinity."""
+        return float(_BUDGETS[self.bound(_BUDGETS) <= pfs].min(initial=np.inf))
+
+    @property
+    def breaks_the_bound(self) -> bool:
+        held = (run for entrant, run in self.runs.items() if entrant.reserve)
+        return any(np.any(rules.span(run.pfs)[0] > self.bound(run.samples)) for run in held)
+
+    @property
+    def behind_equal_until(self) -> float:
+        """The last budget at which an entrant with a reserve is clearly worse than equal shares."""
+        equal = self.runs[EQUAL]
+        held = (run for entrant, run in self.runs.items() if entrant.reserve)
+        is_behind = np.any([rules.excess(run.pfs, equal.pfs) > _CLEAR for run in held], axis=0)
+        return float(equal.samples[is_behind].max(initial=0))
+
+    @property
+    def slack(self) -> float:
+        """The samples that the bound asks for, over those of the slowest entrant that it covers."""
+        held = [need for entrant, need in self.needs.items() if entrant.reserve]
+        if not all(need.reached for need in held):
+            return np.nan
+        return self.promised_by(TARGET) / max(held).value
+
+
+def race(
+    study: Study, shapes: dict[str, Shape], policies: list[str], reserve: float
+) -> dict[str, Heat]:
+    """A problem with a heavy tail has no bound, and is raced as far as a Gaussian one would be."""
+    field = [Entrant(as_policy(name), kept) for name in policies for kept in (0, reserve)]
+    heats = {}
+    for name, shape in shapes.items():
+        case = study.case(name, shape.problem)
+        light = shape if shape.log_mgf else gaussian(shape.problem)
+        budget = case.budget_near(
+            Heat(case, light, reserve, {}).promised_by(_LOWEST_BOUND), _LONGEST
+        )
+        paths, runs = int(np.clip(_WORK // budget, 2_000, 10_000)), {}
+        for entrant in (EQUAL, *field):
+            options = {"reserve": entrant.reserve, "variances": "estimated", "n0": max(case.n0, 2)}
+            runs[entrant] = study.simulate(case, entrant.policy, budget, paths, **options)
+        heats[name] = Heat(case, shape, reserve, runs)
+    return heats
+
+
+def entrants(heats: dict[str, Heat]) -> list[Entrant]:
+    return list(next(iter(heats.values())).runs)
+
+
+def title(name: str) -> str:
+    return name[0].upper() + name[1:]
+
+
+def chart(heat: Heat) -> Chart:
+    """Two panels on the same axes. They reach on to where the bound says something."""
+    figure, equal = Chart(2, height=2.9), heat.runs[EQUAL]
+    end = heat.promised_by(_LOWEST_BOUND)
+    end = max(equal.samples[-1], end if np.isfinite(end) else 0)
+    limits = {"xlim": (0.9 * equal.samples[0], 1.2 * end), "ylim": (_LOWEST_BOUND / 2, 1.3)}
+    for heading, kept in (("No reserve", 0), (f"A reserve of {heat.reserve}", heat.reserve)):
+        panel = figure.panel(heading, "PFS", log="xy", **limits)
+        for entrant, run in heat.runs.items():
+            if entrant == EQUAL or entrant.reserve == kept:
+                is_seen = run.pfs.mean * run.replications >= _FEWEST_FAILURES
+                panel.curve(run.samples, measures.only(run.pfs, is_seen), run)
+    if heat.shape.log_mgf:
+        samples = np.geomspace(equal.samples[0], end, 100)
+        bound = np.minimum(heat.bound(samples), 1)
+        panel.theory(bound, "the bound", x=samples, linewidth=1.2, linestyle="-")
+    return figure
+
+
+def table(heats: dict[str, Heat]) -> list[dict[str, str]]:
+    return [
+        {"Policy": entrant.markdown}
+        | {title(name): _samples(heat.needs[entrant]) for name, heat in heats.items()}
+        for entrant in entrants(heats)
+    ]
+
+
+def _samples(need: Need) -> str:
+    return need.as_samples() if need.reached else f"over {need.value:,.0f}"
+
+
+def starved(heats: dict[str, Heat], policy: str, phrase: str) -> str:
+    """Say where a policy with no reserve is clearly slower than equal allocation."""
+    bare = Entrant(as_policy(policy))
+    slower = [
+        name
+        for name, heat in heats.items()
+        if (equal := heat.needs[EQUAL]).reached
+        and heat.needs[bare].value > equal.value
+        and not heat.needs[bare].is_close_to(equal)
+    ]
+    if not slower:
+        return f"Even without a reserve, {bare.label} was nowhere clearly slower than equal shares."
+    places = phrase.format(text.listed(slower))
+    return f"Without a reserve, {bare.label} was slower than equal allocation on {places}."
