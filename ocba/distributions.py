@@ -38,7 +38,12 @@ class Resampled(Source):
     """Observed outputs, which are drawn with replacement."""
 
     def __init__(self, name: str, values: Any) -> None:
-        self._values = _checks.vector(name, values)
+        try:
+            self._values = _checks.vector(name, values)
+        except ValueError as error:
+            if str(error).endswith("is nan"):  # as where a table's columns differ in length
+                raise ValueError(f"{error}; leave out missing values, as dropna does") from None
+            raise
         size = self._values.size
         if size < 2:
             raise ValueError(f"{name} must hold at least two observed outputs, got {size}")

@@ -80,7 +80,8 @@ class Problem:
             outputs: An item for each design. It is either a SciPy distribution, frozen or of the
                 newer kind, or an array of observed outputs. An array is resampled with
                 replacement, so its mean stands for the true one. A mapping, or a DataFrame with
-                a column for each design, gives the names too.
+                a column for each design, gives the names too. A distribution is refused if SciPy
+                finds no finite mean and variance for it.
 
         The other arguments are those of `Problem`.
 

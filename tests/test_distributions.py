@@ -78,7 +78,7 @@ def test_a_later_change_to_the_array_does_not_reach_the_problem():
         (stats.Normal, "with its parameters set"),
         (stats.multivariate_normal([0, 0]), "distribution of one number"),
         (stats.norm([0, 1]), "array of distributions"),
-        ([1, np.nan], r"must be finite, but .*\[1\] is nan"),
+        ([1, np.nan], r"must be finite, but .*\[1\] is nan; leave out"),
         ([1, 1e200], "below 1e150"),
         ([1], "at least two observed outputs"),
         ([[1, 2], [3, 4]], "flat list"),

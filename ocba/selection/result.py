@@ -92,8 +92,8 @@ class Selection:
 
     def __repr__(self) -> str:
         k = self.counts.size
-        gaps = np.abs(self.means - self.means[self.best])
-        nearest = np.argsort(self._paired[0] if self._paired else gaps, kind="stable")
+        levels = self._paired[0] if self._paired else self.means
+        nearest = np.argsort(np.abs(levels - levels[self.top[-1]]), kind="stable")  # to the border
         shown = sorted({self.best, *nearest[:_MOST_PRINTED].tolist()})
         labels = _summary.labels({i: self.designs[i] for i in shown})
         header = ("design", "mean", "stderr", "outputs", *["behind by"] * bool(self._paired), "")
