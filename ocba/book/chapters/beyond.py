@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -105,7 +106,10 @@ def chart(heat: Heat) -> Chart:
     figure, equal = Chart(2, height=2.9), heat.runs[EQUAL]
     end = heat.promised_by(_LOWEST_BOUND)
     end = max(equal.samples[-1], end if np.isfinite(end) else 0)
-    limits = {"xlim": (0.9 * equal.samples[0], 1.2 * end), "ylim": (_LOWEST_BOUND / 2, 1.3)}
+    limits: dict[str, Any] = {
+        "xlim": (0.9 * equal.samples[0], 1.2 * end),
+        "ylim": (_LOWEST_BOUND / 2, 1.3),
+    }
     for heading, kept in (("No reserve", 0), (f"A reserve of {heat.reserve}", heat.reserve)):
         panel = figure.panel(heading, "PFS", log="xy", **limits)
         for entrant, run in heat.runs.items():
