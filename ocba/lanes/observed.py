@@ -20,14 +20,24 @@ from ocba.lanes.jit.vectors import vector
 from ocba.lanes.state import State
 
 _LARGEST_GAP = 1e30  # in stds; beyond it a design's weight would underflow to 0
+_LARGEST_EXACT = 2.0**50  # a whole sum below it can be recovered from its mean
 
 
 @register_jitable(error_model="numpy", forceinline=True)
 def with_output(count: float, mean: float, variance: float, output: float) -> tuple[float, ...]:
-    """The count, mean and sample variance after one more output, by Welford's update."""
+    """The count, mean and sample variance after one more output, by Welford's update.
+
+    Whole outputs get their mean from their exact sum. Otherwise rounding would hide most ties, and
+    would decide them with a bias.
+    """
     step = output - mean
-    if count:
-        variance = variance * (count - 1) / count + step * step / (count + 1)
+    if not count:
+        return 1.0, output, variance
+    variance = variance * (count - 1) / count + step * step / (count + 1)
+    if output == np.floor(output):
+        total = np.rint(mean * count)
+        if total / count == mean and abs(total) < _LARGEST_EXACT:
+            return count + 1, (total + output) / (count + 1), variance
     return count + 1, mean + step / (count + 1), variance
 
 
@@ -52,52 +62,50 @@ def load(s: State, means: Floats, variances: Floats, standardise: bool, greedy: 
     is constant so far borrows a variance. Either would otherwise get no samples, or take them all.
     """
     for r in s.spans:
-        _load_means(s, means, variances, standardise, r)
+        _find_units(s, means, variances, standardise, r)
+    limit = _LARGEST_GAP if standardise else np.inf
     for i in range(s.k):  # in this order the tables are written straight through, which is quicker
         for r in s.spans:
+            mean = (means[i, r] - s.centre[r]) * s.scale[r]
             variance = trusted_variance(variances[i, r], s.typical[r]) * s.scale[r] * s.scale[r]
+            s.mean[i, r] = np.minimum(np.maximum(mean, -limit), limit)
             s.noise[i, r] = variance / s.n[i, r]
             s.variance[i, r], s.precision[i, r] = variance, 1.0 / variance
             if greedy:
                 s.log_std[i, r] = 0.5 * np.log(variance)
+    for r in s.spans:
+        if np.any(s.lead[r] == 0.0):
+            _break_ties(s, r)
 
 
 @inlined
-def _load_means(s: State, means: Floats, variances: Floats, standardise: bool, r: Any) -> None:
-    """Set `mean`, and with it `typical` and `scale`."""
-    variance_sum, top, bottom = vector(0.0), vector(-np.inf), vector(np.inf)
+def _find_units(s: State, means: Floats, variances: Floats, standardise: bool, r: Any) -> None:
+    """Set `typical`, `centre` and `scale`, and the `lead` of the last design that is selected."""
+    variance_sum, bottom = vector(0.0), vector(np.inf)
+    top, second = vector(-np.inf), vector(-np.inf)
     for i in range(s.k):
         variance_sum += variances[i, r]
+        second = np.maximum(second, np.minimum(top, means[i, r]))
         top, bottom = np.maximum(top, means[i, r]), np.minimum(bottom, means[i, r])
-    typical = typical_variance(variance_sum / s.k, top - bottom)
-    cut, places = top, vector(1.0)
+    s.typical[r] = typical_variance(variance_sum / s.k, top - bottom)
+    last_in, first_out = top, second
     if s.wanted > 1:
-        cut, places = _last_places(s, means, r)
-    centre, scale = vector(0.0), vector(1.0)
+        _, last_in, _, first_out = find_border(s, means, r)
+    s.lead[r] = last_in - first_out
+    s.centre[r], s.scale[r] = 0.0, 1.0
     if standardise:
-        centre, scale = cut, 1.0 / np.sqrt(typical)
-    s.typical[r], s.scale[r] = typical, scale
-
-    tied = vector(0.0)
-    for i in range(s.k):
-        tied += np.where(means[i, r] == cut, 1.0, 0.0)
-        s.mean[i, r] = (means[i, r] - centre) * scale
-    if np.any(tied > places):
-        drop = np.sqrt(typical / np.maximum(s.total[r] / s.k, 1.0)) * scale
-        for i in range(s.k):
-            ties = np.where(s.mean[i, r] == cut - centre, 1.0, 0.0)
-            places -= ties
-            s.mean[i, r] -= np.where(places < 0.0, ties * drop, 0.0)
-    if standardise and np.any((top - bottom) * scale > _LARGEST_GAP):
-        for i in range(s.k):
-            s.mean[i, r] = np.minimum(np.maximum(s.mean[i, r], -_LARGEST_GAP), _LARGEST_GAP)
+        s.centre[r], s.scale[r] = last_in, 1.0 / np.sqrt(s.typical[r])
 
 
 @inlined
-def _last_places(s: State, means: Floats, r: Any) -> tuple[Any, Any]:
-    """The lowest mean among the best m, and how many of the m places go to designs with it."""
-    _, cut, _, _ = find_border(s, means, r)
+def _break_ties(s: State, r: Any) -> None:
+    """Give the last places to the first of the designs that tie for them, and lower the others."""
+    _, level, _, _ = find_border(s, s.mean, r)
     places = vector(float(s.wanted))
     for i in range(s.k):
-        places -= np.where(means[i, r] > cut, 1.0, 0.0)
-    return cut, places
+        places -= np.where(s.mean[i, r] > level, 1.0, 0.0)
+    drop = np.sqrt(s.typical[r] / np.maximum(s.total[r] / s.k, 1.0)) * s.scale[r]
+    for i in range(s.k):
+        ties = np.where(s.mean[i, r] == level, 1.0, 0.0)
+        places -= ties
+        s.mean[i, r] -= np.where(places < 0.0, ties * drop, 0.0)

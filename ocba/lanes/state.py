@@ -42,12 +42,13 @@ class State(NamedTuple):
     # What the frame works out before it calls a rule.
     leader: Row  # the design with the top mean
     top: Row  # its mean
-    lead: Row  # its distance from the runner-up, while leaping
+    lead: Row  # its distance from the runner-up, while leaping; `load` finds ties by it
     chance: Row  # ε_t, for a greedy rule
     explores: Row  # 1 where the rule's choice is wanted, else 0
     batch: Row  # the samples that a batch rule is to split
     typical: Row  # the variance that `load` lends to a design whose outputs have not varied
-    scale: Row  # the factor by which it has scaled the outputs
+    centre: Row  # what `load` has taken from the outputs
+    scale: Row  # the factor by which it has then multiplied them
 
     # What a rule decides.
     choice: Row  # the design to sample next

@@ -209,3 +209,11 @@ def test_compare_uses_plain_paths_and_says_so():
     assert set(league.to_frame().estimator) == {"plain"}
     assert "plain paths alone" in repr(league)
     assert "plugin_pfs" not in ocba.simulate(COINS, "equal", 40).to_frame()
+
+
+def test_a_tie_between_unlike_designs_is_a_fair_coin():
+    """A running mean would round these ties one way more often than the other."""
+    problem = from_outputs([[1, 1], 2 * (np.arange(100) < 55)])
+    run = ocba.simulate(problem, "equal", 200, replications=100_000, checkpoints=[20])
+    n = run.samples // 2
+    assert_frequency(run, stats.binom.cdf(n // 2, n, 0.55) - stats.binom.pmf(n // 2, n, 0.55) / 2)
