@@ -23,11 +23,13 @@ from ocba.lanes.state import RNG, RULE, STATE, cell_of, new_state
 from ocba.problem import sources_of
 
 # A larger pool would hide little more of the cost of a call to SciPy.
-_LARGEST_POOL, _POOLED_OUTPUTS = 2**14, 2**18
+_LARGEST_POOL, _POOLED_OUTPUTS = 2**15, 2**19
 
 
 class Drawn(Exact):
     """The engine for every anytime policy, on a problem from `Problem.from_outputs`."""
+
+    own_bytes = 8.0 * _POOLED_OUTPUTS
 
     def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Stepper:
         return DrawnBlock(setup, samples, lanes, rng)
@@ -38,6 +40,7 @@ class Outputs(NamedTuple):
 
     pools: Floats  # (design, output)
     left: Ints  # (design,) the first so many outputs of each pool are unused
+    latest: Floats  # (lane,) the output that is being recorded
     means: Floats  # by row and lane, as in the state
     variances: Floats
     estimated: bool
@@ -60,7 +63,9 @@ class DrawnBlock(Stepper):
         size = min(_LARGEST_POOL, _POOLED_OUTPUTS // k, int(lanes * samples[-1] / k))
         pools, left = np.empty((k, max(size, 4 * lanes))), np.zeros(k, dtype=np.int64)
         standardise = setup.policy.rule.invariant
-        self._outputs = Outputs(pools, left, means, variances, setup.estimated, standardise)
+        self._outputs = Outputs(
+            pools, left, np.empty(lanes), means, variances, setup.estimated, standardise
+        )
 
     def advance(self, steps: int) -> int:
         problem, outputs, s = self.setup.problem, self._outputs, self.state
@@ -74,8 +79,8 @@ class DrawnBlock(Stepper):
 
 @cache
 def _compiled() -> Any:
-    table = np.ones((1, 1))
-    outputs = numba.typeof(Outputs(table, np.ones(1, dtype=np.int64), table, table, True, True))
+    table, counts = np.ones((1, 1)), np.ones(1, dtype=np.int64)
+    outputs = numba.typeof(Outputs(table, counts, table[0], table, table, True, True))
     return for_types(_advance, RULE, STATE, outputs, FRAME, TRACE, RNG, numba.int64)
 
 
@@ -103,20 +108,23 @@ def _advance(
             if record_if_due(s, trace):
                 return step
             decide(rule, s, frame, rng)
-        for r in range(s.lanes):
-            _sample_choice(s, outputs, r)
+        _sample_choices(s, outputs)
     return steps
 
 
 @inlined
-def _sample_choice(s: State, outputs: Outputs, r: int) -> None:
-    cell = cell_of(s.n, int(s.choice[r]), r)
-    design = np.uint64(s.design.flat[cell])
-    outputs.left[design] -= 1
-    output = outputs.pools[design, np.uint64(outputs.left[design])]
-    mean, variance = outputs.means.flat[cell], outputs.variances.flat[cell]
-    count, mean, variance = with_output(s.n.flat[cell], mean, variance, output)
-    s.n.flat[cell], outputs.means.flat[cell] = count, mean
-    if outputs.estimated:
-        outputs.variances.flat[cell] = variance
-    s.total[r] += 1.0
+def _sample_choices(s: State, outputs: Outputs) -> None:
+    """Take one output of each lane's choice. Short separate loops run faster than one long one."""
+    for r in range(s.lanes):
+        design = np.uint64(s.design.flat[cell_of(s.n, int(s.choice[r]), r)])
+        outputs.left[design] -= 1
+        outputs.latest[r] = outputs.pools[design, np.uint64(outputs.left[design])]
+    for r in range(s.lanes):
+        cell = cell_of(s.n, int(s.choice[r]), r)
+        mean, variance = outputs.means.flat[cell], outputs.variances.flat[cell]
+        count, mean, variance = with_output(s.n.flat[cell], mean, variance, outputs.latest[r])
+        s.n.flat[cell], outputs.means.flat[cell] = count, mean
+        if outputs.estimated:
+            outputs.variances.flat[cell] = variance
+    for span in s.spans:
+        s.total[span] += 1.0

@@ -25,6 +25,7 @@ class Exact:
     largest_budget = LARGEST_COUNT
     count_type: type = np.int64
     lanes = LANES
+    own_bytes = 0.0
 
     def checked(self, setup: Setup) -> Setup:
         return setup

@@ -33,6 +33,7 @@ class Leap:
     largest_budget = 1e100
     count_type: type = float
     lanes = LANES
+    own_bytes = 0.0
 
     def checked(self, setup: Setup) -> Setup:
         policy, problem = setup.policy, as_classical(setup.problem, "method 'leap'")

@@ -36,6 +36,7 @@ class Engine(Protocol):
     largest_budget: float
     count_type: type  # what can hold its counts of samples
     lanes: int  # the paths in a block, unless there are many designs
+    own_bytes: float  # what a block holds beside its state and its trace
 
     def checked(self, setup: "Setup") -> "Setup":
         """The setup as this engine will run it. A ValueError says why it cannot."""

@@ -22,6 +22,7 @@ class Rounds:
     largest_budget = LARGEST_COUNT
     count_type: type = np.int64
     lanes = 1024  # rounds are played by NumPy, which is slow on small arrays
+    own_bytes = 0.0
 
     def checked(self, setup: Setup) -> Setup:
         if sources_of(setup.problem):

@@ -91,6 +91,7 @@ def simulate(
     path_bytes = 8 * samples.size * (problem.k + problem.top)
     kept = replications if keep_paths else _plugin_paths(replications, path_bytes)
     running_bytes = block_bytes(problem.k, lanes, samples.size) + (lanes + 8) * path_bytes
+    running_bytes += setup.engine.own_bytes
     window = min(in_flight(executor, running_bytes), blocks)
     _memory.require(
         {
