@@ -35,12 +35,14 @@ test-slow: $(READY)
 	$(BIN)/python -m pytest -m slow --timeout 0
 
 # A short job in a second environment, which has the lowest versions that pyproject.toml allows.
+# The oldest Numba takes minutes to optimise a selector, so the tests that make one run unoptimised.
 test-lowest:
 	test -x $(LOWEST)/pip || $(PYTHON) -m venv .venv-lowest
 	$(PYTHON) tests/support/lowest.py > .venv-lowest/lowest.txt
 	$(LOWEST)/pip install --quiet --disable-pip-version-check -c .venv-lowest/lowest.txt \
 		pytest pytest-timeout -e ".[book,dask]"
-	$(LOWEST)/python -m pytest tests/test_arguments.py tests/tables/test_layouts.py \
+	NUMBA_OPT=0 $(LOWEST)/python -m pytest tests/test_arguments.py
+	$(LOWEST)/python -m pytest tests/test_distributions.py tests/tables/test_layouts.py \
 		tests/engines/test_exact.py tests/engines/test_executors.py::test_a_dask_client_is_an_executor
 	$(LOWEST)/ocba run linear-regret --quick --out .venv-lowest/page
 
