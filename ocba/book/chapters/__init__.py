@@ -4,7 +4,7 @@ The library's internal names that chapters need come through here too, so that t
 rearranged without touching a notebook.
 """
 
-from ocba.engines.estimate import Z95, normal, proportion, scaled
+from ocba.engines.estimate import Z95, normal, scaled
 from ocba.plots.style import DESIGN_STYLES, INK, look_of
 from ocba.policies import as_policy
 from ocba.selection.selector import N0, POLICY, POLICY_FOR_TOP, RESERVE
@@ -20,6 +20,5 @@ __all__ = [
     "as_policy",
     "look_of",
     "normal",
-    "proportion",
     "scaled",
 ]
