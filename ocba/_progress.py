@@ -33,7 +33,8 @@ class _Hidden:
 def is_watched() -> bool:
     """Whether this is a terminal or a notebook, and its user has not turned the bars off."""
     is_terminal = sys.stderr is not None and sys.stderr.isatty()
-    return (is_terminal or "ipykernel" in sys.modules) and not os.environ.get("TQDM_DISABLE")
+    is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return (is_terminal or is_notebook) and not os.environ.get("TQDM_DISABLE")
 
 
 @cache

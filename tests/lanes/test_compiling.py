@@ -74,13 +74,20 @@ def test_a_damaged_stale_or_unwritable_cache_costs_only_a_compilation(tmp_path):
     assert python(SMALL_JOB, **options) == "[20, 70] cached"
 
 
+AS_IN_A_NOTEBOOK = """
+import io, sys
+class OutStream(io.TextIOWrapper):
+    __module__ = "ipykernel.iostream"
+sys.stderr = OutStream(sys.stderr.buffer)
+"""
+
+
 @pytest.mark.parametrize("watched", [True, False])
 def test_a_person_is_told_once_of_a_compilation(tmp_path, watched):
-    notebook = "import sys, types\nsys.modules['ipykernel'] = types.ModuleType('ipykernel')\n"
+    """A program that merely imports ipykernel, as a build does, is not a notebook."""
+    start = AS_IN_A_NOTEBOOK if watched else "import sys\nsys.modules['ipykernel'] = sys\n"
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "TQDM_DISABLE": ""}
-    first, second = (
-        python(notebook * watched + SMALL_JOB, env=env, stderr=subprocess.STDOUT) for _ in "12"
-    )
+    first, second = (python(start + SMALL_JOB, env=env, stderr=subprocess.STDOUT) for _ in "12")
     assert first.count("ocba is compiling") == watched
     assert second == "[20, 70] cached"
 
