@@ -33,7 +33,7 @@ def assert_the_command_works(call, work):
     call("ocba", "run", "increments", "--quick", "--means", "-3,-2,-1", "--stds", "1,1,2")
     assert list(work.glob("_build/reruns/increments-*/html/files/figure-1*.pdf"))
     call("ocba", "build", "--quick", "--problem", "instance-2", "--out", "book")
-    assert "not built from a git checkout" in (work / "book/html/provenance.html").read_text()
+    assert "not built from a git checkout" in (work / "book/html/cite.html").read_text()
 
 
 def test_from_a_wheel_first_without_the_book_tools(call, tmp_path):
