@@ -5,6 +5,7 @@ rearranged without touching a notebook.
 """
 
 from ocba.book.study.case import case_names
+from ocba.book.study.report import in_prose
 from ocba.engines.estimate import Z95, normal, scaled
 from ocba.plots.style import DESIGN_STYLES, INK, look_of
 from ocba.policies import as_policy
@@ -20,6 +21,7 @@ __all__ = [
     "Z95",
     "as_policy",
     "case_names",
+    "in_prose",
     "look_of",
     "normal",
     "scaled",

@@ -11,6 +11,7 @@ from ocba.book.claims.relations import FigureCurves, Variant
 from ocba.book.claims.section5 import OTHER_VERSIONS
 from ocba.book.claims.verdict import FAILS, HOLDS
 from ocba.book.study import report, text
+from ocba.book.study.answers import where
 from ocba.book.study.case import Case
 from ocba.book.study.study import Study
 from ocba.engines.rare import LEAST_ESS
@@ -68,10 +69,10 @@ def at_the_end(figure: FigureCurves, kind: str, reading: str = DIRECT) -> str:
 
 def wrong_more_often(first: Curves, second: Curves) -> str:
     """A clause that compares two policies' actual PFS at the last budget."""
-    ends = {}
-    for curves in (first, second):
-        name = curves.label.replace(", rounded down", " with rounding down")
-        ends[name] = measures.actual_pfs(curves.deepest)[-1]
+    ends = {
+        report.in_prose(curves.run.policy): measures.actual_pfs(curves.deepest)[-1]
+        for curves in (first, second)
+    }
     (better, low), (worse, high) = sorted(ends.items(), key=lambda item: item[1].mean)
     if not high.low > low.high:
         return f"we cannot tell whether {better} or {worse} is wrong more often"
@@ -124,8 +125,8 @@ def compare(study: Study, figures: dict[Case, FigureCurves], group: int) -> None
     missed = []
     for first, *others in report.grouped(study.records, "statement"):
         if first["verdict"] == FAILS:
-            is_mended = any(r["verdict"] == HOLDS and "rivals" in r["reading"] for r in others)
-            note = " With OCBA-1-UM repaired, we do reproduce it." if is_mended else ""
+            mended = where(others, verdict=HOLDS, reading=f"*{section5.REPAIRED}")
+            note = " With OCBA-1-UM repaired, we do reproduce it." if mended else ""
             missed.append(f"- {first['statement']}{note}")
     if missed:
         lead = "We did not reproduce the following. The words and the tolerances are ours."

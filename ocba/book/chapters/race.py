@@ -12,6 +12,7 @@ from ocba.book.chapters.probe import probe
 from ocba.book.chapters.ratios import Ratio, Row
 from ocba.book.study import parameters, text
 from ocba.book.study.case import Case
+from ocba.book.study.report import in_prose
 from ocba.book.study.study import Study
 from ocba.comparison.league import believed, refuted
 from ocba.engines.estimate import Z95, Estimate, normal
@@ -44,9 +45,9 @@ class Entrant(NamedTuple):
     @property
     def in_words(self) -> str:
         """For use within a sentence of Markdown."""
-        name = self.policy.label.replace("Knowledge", "the knowledge")
+        reserve = " with a reserve" if self.reserve else ""
         start = f" with n₀ = {self.n0}" if self.n0 else ""
-        return text.escape(f"{name}{' with a reserve' if self.reserve else ''}{start}")
+        return text.escape(f"{in_prose(self.policy)}{reserve}{start}")
 
     @property
     def markdown(self) -> str:

@@ -20,7 +20,8 @@ UM_POLICIES, BANDITS = PARENTS + UM, UM + GREEDY + UCB
 
 # Where the paper leaves a policy open, our other version of it gets a verdict too.
 OTHER_VERSIONS = {"ocba": "ocba-rounded-down", "ocba-1-um": "ocba-1-um-rivals"}
-_VERSION_NAMES = {"ocba": "batches rounded down", "ocba-1-um": "deficits among the rivals"}
+REPAIRED = "deficits among the rivals"
+_VERSION_NAMES = {"ocba": "batches rounded down", "ocba-1-um": REPAIRED}
 
 SHARES = [("share", i) for i in (7, 8, 9)]
 LOW, HIGH, TO_BEST = [("ratio", 5, 6)], [("ratio", 7, 8)], [("ratio", 7, 9), ("ratio", 8, 9)]

@@ -55,8 +55,9 @@ def prepare(sources: Sources, request: Request, top: Path, staged: Path) -> None
 
     def run_samples() -> None:
         """Fill the cache, so that no core is idle later while a page's samples run."""
-        for page in [] if request.single else sources.prose().values():
-            with_outputs(page, cache)
+        if not request.single:
+            for page in sources.prose().values():
+                with_outputs(page, cache)
 
     results = run_notebooks(request, cache, run_samples)
     shutil.rmtree(staged, ignore_errors=True)

@@ -8,11 +8,16 @@ from ocba.book.claims.rules import TOLERANCE
 from ocba.book.claims.verdict import FAILS, HOLDS, INCONCLUSIVE, claim_title
 from ocba.book.study import text
 from ocba.book.study.case import case_name
-from ocba.policies import POLICIES, as_policy
+from ocba.policies import POLICIES, Policy, as_policy
 
 Record = dict[str, Any]
 
 _OF_A_FIGURE = {HOLDS: "reproduced", FAILS: "not reproduced", INCONCLUSIVE: "inconclusive"}
+_IN_PROSE = {
+    "equal": "equal allocation",
+    "knowledge-gradient": "the knowledge gradient",
+    "ocba-rounded-down": "OCBA with rounding down",
+}
 _RULE = (
     "Under each verdict is the point that is least in its favour. Two curves count as similar if "
     f"they are clearly within {TOLERANCE:.0%} of the panel's height. One counts as below another "
@@ -39,6 +44,11 @@ def folded(records: Sequence[Record]) -> str:
         parts.append(f"**{claim_title(own[0]['claim'])}.** {own[0]['statement']}")
         parts.append(_measurements(own))
     return text.dropdown("The checks, one by one", "\n\n".join(parts))
+
+
+def in_prose(policy: Policy) -> str:
+    """What a sentence calls a policy. It is plain text, so escape a user's."""
+    return _IN_PROSE.get(policy.name, policy.label)
 
 
 def policy_label(name: str) -> str:

@@ -30,6 +30,7 @@ def run_notebooks(request: Request, cache: Cache, meanwhile: Callable[[], None])
     """Two at a time: one notebook's runs use every core, but its imports and plots use one.
 
     This thread calls `meanwhile` once the first notebook has ended, and left its compiled code.
+    It is not a job of the pool, since it may capture all that the process prints.
     """
     click.echo("Running the notebook" if request.single else "Running the notebooks")
     stop = Event()

@@ -44,6 +44,8 @@ def keep_sections(app: Sphinx, name: str, template: str, context: Any, tree: Any
 
 
 def keep_pages(app: Sphinx, error: Exception | None) -> None:
+    if error:
+        return
     for old, new in moves(Path(app.srcdir)).items():
         if "#" not in old:
             page, section = _seen_from(old, new)
