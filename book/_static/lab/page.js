@@ -240,7 +240,7 @@ class LabPage {
     labSay("cure", settings.reserve ? "Compare with no reserve" : "Compare with a reserve");
     labSay("keep", kept ? "Drop the kept run" : "Keep this run");
     for (const key of document.querySelectorAll(".lab-key .best")) {
-      key.textContent = runName(settings, kept?.settings);
+      key.textContent = (key.getAttribute("data-lead") ?? "") + runName(settings, kept?.settings);
     }
     for (const key of document.querySelectorAll(".lab-key .kept")) {
       key.textContent = kept ? `Kept: ${runName(kept.settings, settings)}` : "";

@@ -78,15 +78,15 @@ function crowdStatus([crowd, kept], curve) {
   if (!crowd.finished) return "Press Run to measure the PFS.";
   const at = `the PFS at ${withCommas(crowd.settings.budget)} samples`;
   const sentences = [`Over ${withCommas(crowd.finished)} paths, ${at} is ${pfsText(crowd)}.`];
-  if (kept?.finished) sentences.push(`In the kept run, the last PFS is ${pfsText(kept)}.`);
   sentences.push(`With the ideal shares held fixed, it is ${fixedText(curve[curve.length - 1])}.`);
   const under = crowd.estimates.filter(({ high }, i) => i > 0 && high < curve[i]);
   if (under.length > curve.length / 2) {
     sentences.push(
-      "Here the policy beats the fixed shares, since it can go back to whichever rival happens to",
-      "look good. The paper's claim is about the slope at far larger budgets.",
+      "At most of these budgets the policy beats the fixed shares, since it can go back to whichever",
+      "rival happens to look good. The paper's claim is about the slope at far larger budgets.",
     );
   }
+  if (kept?.finished) sentences.push(`In the kept run, the last PFS is ${pfsText(kept)}.`);
   return sentences.join(" ");
 }
 

@@ -132,11 +132,13 @@ def caption(contest: Contest, policy: str) -> str:
     bound = "The bound is that of proposition G."
     if not contest.shape.log_mgf:
         bound = "These outputs have a heavy tail, so there is no bound."
-    return (
+    sentences = [
         f"To reach a PFS of 1%, {bare.label} needs {without} samples without a reserve and {held} "
-        f"with one, while equal allocation needs {equal}. {bound} Points with fewer than five "
-        "failures are left out."
-    )
+        f"with one, while equal allocation needs {equal}."
+    ]
+    if not all(contest.needs[each].reached for each in entrants):
+        sentences.append("“At least” means that the PFS is not yet clearly under 1% at the end.")
+    return " ".join([*sentences, bound, "Points with fewer than five failures are left out."])
 
 
 def table(contests: dict[str, Contest]) -> list[dict[str, str]]:

@@ -5,22 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from ocba.book.chapters import paper, shared
-from ocba.book.claims import measures, section5
-from ocba.book.claims.curves import ACTUAL, DIRECT, PLUG_IN, Curves, checkpoints
+from ocba.book.claims import section5
+from ocba.book.claims.curves import ACTUAL, AT_MEAN, DIRECT, PLUG_IN, Curves, checkpoints
 from ocba.book.claims.relations import FigureCurves, Variant
 from ocba.book.claims.section5 import OTHER_VERSIONS
 from ocba.book.claims.verdict import FAILS, HOLDS
 from ocba.book.study import report, text
-from ocba.book.study.answers import where
-from ocba.book.study.case import Case
+from ocba.book.study.answers import in_words, where
+from ocba.book.study.case import Case, case_names
 from ocba.book.study.study import Study
-from ocba.engines.rare import LEAST_ESS
+from ocba.engines.rare import LEAST_ESS, RareEvents
+from ocba.engines.run import Run
 from ocba.plots.chart import Chart
 
 _PATHS = 4000  # two figures that have the same policy and paths share its run
 _OTHER_READINGS = {
     PLUG_IN: ("On each path", "each-path", "plug-in values, computed on each path and averaged."),
-    ACTUAL: ("Actual", "actual", "actual values. A curve has no point where failures are too few."),
+    ACTUAL: ("Actual", "actual", "actual values. Points with too few failures are left out."),
 }
 
 
@@ -67,16 +68,11 @@ def at_the_end(figure: FigureCurves, kind: str, reading: str = DIRECT) -> str:
     return f"from {low} to {high}"
 
 
-def wrong_more_often(first: Curves, second: Curves) -> str:
-    """A clause that compares two policies' actual PFS at the last budget."""
-    ends = {
-        report.in_prose(curves.run.policy): measures.actual_pfs(curves.deepest)[-1]
-        for curves in (first, second)
-    }
-    (better, low), (worse, high) = sorted(ends.items(), key=lambda item: item[1].mean)
-    if not high.low > low.high:
-        return f"we cannot tell whether {better} or {worse} is wrong more often"
-    return f"{worse} is wrong about {text.roughly(high.mean / low.mean)} times as often as {better}"
+def last_pfs(*runs: Run | RareEvents) -> str:
+    """Such as "0.16 for OCBA and below 0.001 for OCBA-1", at the last budget."""
+    return text.listed(
+        f"{text.estimate(run.pfs[-1])} for {report.in_prose(run.policy)}" for run in runs
+    )
 
 
 def show(
@@ -111,8 +107,8 @@ def show(
     study.figure(
         f"{stem}-versions",
         paper.versions(pair),
-        caption="Two readings of one policy. At the last budget, "
-        f"{wrong_more_often(*pair.values())}. A curve ends where no path fails.",
+        caption="Two readings of one policy. At the last budget, the actual PFS is "
+        f"{last_pfs(*(each.run for each in pair.values()))}. A curve ends where no path fails.",
         alt=f"The actual PFS and the regret of two readings of one policy on {case.name}.",
         tab="Rounding" if group == 1 else "OCBA-1-UM repaired",
     )
@@ -135,13 +131,11 @@ def compare(study: Study, figures: dict[Case, FigureCurves], group: int) -> None
         study.say(f"The paper has no figure of {text.listed(own)}, so there is no verdict.")
 
 
-def overall(study: Study) -> str:
-    """How the paper's account fares under its most favourable reading, if it was checked."""
-    found = [own[0]["verdict"] for own in report.grouped(study.records, "statement")]
-    if not found:
-        return "The paper has no figure of this problem."
-    if found.count(HOLDS) > len(found) / 2:
-        return "We reproduce most of what the paper says about these figures."
-    if found.count(FAILS) > len(found) / 2:
-        return "We do not reproduce most of what the paper says about these figures."
-    return "Our runs are too short or too noisy to confirm most of what it says."
+def outcome(study: Study, *statements: str) -> str:
+    """Say whether the runs support the paper's statements that match these patterns."""
+    records = where(study.records, statement=statements)
+    said = in_words(where(records, reading=(DIRECT, AT_MEAN)))
+    if against := where(records, reading=ACTUAL, verdict=FAILS):
+        names = case_names(list(dict.fromkeys(record["problem"] for record in against)))
+        said += f" That is by the plug-in PFS. By the actual PFS, they contradict it on {names}."
+    return said

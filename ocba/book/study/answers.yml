@@ -6,11 +6,11 @@
   checks: {claim: equation-*}
 
 - title: Abstract
-  claim: OCBA-1's limiting shares have the highest rate. (The paper's section 3 says that they are slightly slower.)
+  claim: OCBA-1's *plug-in* rate is the highest that any fixed shares have. (The paper's section 3 says that it is slightly lower.)
   checks: {claim: abstract, policy: ocba-1}
 
 - title: Abstract
-  claim: OCBA-2's limiting shares have the highest rate.
+  claim: OCBA-2's *plug-in* rate is the highest that any fixed shares have.
   checks: {claim: abstract}
 
 - title: Lemma 3.1
@@ -70,7 +70,7 @@
   checks: {claim: theorem-4.1-*, policy: ocba-1-um}
 
 - title: Theorem 4.1
-  claim: The two repairs of OCBA-1-UM find the best design and have those counts.
+  claim: With either of [our two repairs](#stuck-paths), OCBA-1-UM finds the best design and has those counts.
   checks: {claim: theorem-4.1-*}
 
 - title: Remark 4.3

@@ -15,9 +15,9 @@ PHONE = "(max-width: 600px)"
 _TEMPLATE = """<div class="ocba-slider">
 <picture><source media="{phone}" srcset="{narrow}">
 <img src="{image}" alt="{alt}" style="width:100%;max-width:760px"></picture>
-<label style="display:flex;flex-wrap:wrap;gap:.3em 1em;align-items:center;max-width:760px">
-<span style="min-width:13em">{control}: <output>{value}</output></span>
-<input type="range" min="0" max="{last}" value="0" autocomplete="off" style="flex:1">
+<label style="display:grid;max-width:760px">
+<span>{control}: <output>{value}</output></span>
+<input type="range" min="0" max="{last}" value="0" autocomplete="off">
 </label>
 <script type="application/json">{frames}</script>
 <script>

@@ -190,6 +190,17 @@ def test_a_wrong_path_is_found_before_anything_has_run(visit):
     expect(easy.locator("#lab-play-status")).to_contain_text("All 20 paths end right")
 
 
+def test_each_thing_to_try_sets_up_a_case_of_its_own(visit):
+    page, commands = visit("lab"), set()
+    for number in range(3):
+        with page.expect_navigation():
+            page.locator('#things-to-try a[href^="?"]').nth(number).click()
+        expect(page.locator("#lab-run")).to_be_enabled()
+        expect(page.locator("#lab-notice")).to_be_empty()
+        commands.add(page.locator("#lab-command").inner_text())
+    assert len(commands) == 3
+
+
 def test_enter_starts_a_run_and_a_policy_that_beats_fixed_shares_is_explained(visit):
     page = visit("lab")
     page.get_by_label("Preset").select_option("The paper's instance 2")

@@ -70,7 +70,7 @@ def test_the_corrected_statements_keep_their_anchors_and_fit_one_screen(visit):
 def test_the_front_page_gives_its_thesis_on_the_first_screen(visit):
     thesis = visit("index").locator("article ul").first
     expect(thesis).to_be_in_viewport(ratio=1)
-    expect(thesis).to_contain_text("does not fall at the stated rate")
+    expect(thesis).to_contain_text("stated rate does not hold")
 
 
 def test_the_journal_version_is_named_wherever_it_may_differ():
@@ -204,12 +204,13 @@ def test_the_sliders_change_their_pictures(visit, screen):
     moved = 0
     for name in pages_with(".ocba-slider"):
         for slider in visit(name, screen).locator(".ocba-slider").all():
-            pictures = set()
+            pictures, widths = set(), set()
             for key in ("Home", "End"):
                 slider.locator("input[type=range]").press(key)
                 slider.locator("img").evaluate("image => image.decode()")
                 pictures.add(slider.locator("img").get_attribute("src"))
-            assert len(pictures) == 2
+                widths.add(slider.locator("input").bounding_box()["width"])
+            assert (len(pictures), len(widths)) == (2, 1)
             moved += 1
     assert moved >= 2
 
