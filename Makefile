@@ -17,7 +17,7 @@ draft: $(READY)
 	$(BIN)/ocba build --quick
 
 test: $(READY)
-	$(BIN)/python -m pytest -n auto --dist loadfile
+	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
 lint: $(READY) node_modules
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ import threading
 import warnings
 
 import pytest
-from browsing import browser, served, visit  # noqa: F401
+from browsing import browser, served, tabs, visit  # noqa: F401
 
 from ocba import Problem
 

@@ -37,27 +37,42 @@ def served():
         server.shutdown()
 
 
+@pytest.fixture(scope="module")
+def tabs():
+    """A module's tests share their tabs, since a page loads twice as fast in a used one."""
+    return []
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, tabs):
     """Open pages. Any error in the console, or request outside the book, fails the test."""
     faults, opened = [], []
+    listeners = {
+        "pageerror": lambda error: faults.append(error.message),
+        "console": lambda line: line.type == "error" and faults.append(line.text),
+    }
+
+    def refuse(route):
+        faults.append(f"request for {route.request.url}")
+        route.abort()
 
     def visit(name, screen="desktop", base=None, query=""):
         base = base or SITE.as_uri()
-        page = browser.new_page(viewport=SCREENS[screen])
+        page = tabs.pop() if tabs else browser.new_page()
         opened.append(page)
-
-        def refuse(route):
-            faults.append(f"request for {route.request.url}")
-            route.abort()
-
+        page.set_viewport_size(SCREENS[screen])
+        page.emulate_media(media="screen")
         page.route(lambda url: not url.startswith(base), refuse)
-        page.on("pageerror", lambda error: faults.append(error.message))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        for event, listener in listeners.items():
+            page.on(event, listener)
         page.goto(f"{base}/{name}.html{query}")
         return page
 
     yield visit
     for page in opened:
-        page.close()
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+        page.unroute_all()
+        page.goto("about:blank")
+        tabs.append(page)
     assert not faults

@@ -3,7 +3,7 @@
 import json
 import re
 from functools import cache
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 
 import pytest
 import tiny_book
@@ -20,6 +20,12 @@ pytestmark = pytest.mark.site
 
 PAGES = Sources(tiny_book.ROOT).pages()
 CHAPTERS = [name for name in PAGES if name.startswith("notebooks/")]
+MOVES = moves(tiny_book.ROOT / "book")
+PICTURES_HAVE_LOADED = """[...document.images].every(image => {
+  const source = image.parentElement.querySelector("source");
+  const wanted = source && matchMedia(source.media).matches ? source.srcset : image.src;
+  return image.naturalWidth && image.currentSrc === new URL(wanted, location).href;
+})"""
 
 read = cache(tiny_book.read_page)
 
@@ -79,13 +85,27 @@ def test_the_journal_version_is_named_wherever_it_may_differ():
     assert warnings and all("Automatica, 2023, article 111042" in text for text in warnings)
 
 
-@pytest.mark.parametrize(("old", "new"), moves(tiny_book.ROOT / "book").items())
-def test_an_old_address_leads_to_its_new_place(visit, old, new):
-    name, hash_sign, section = old.partition("#")
-    page = visit(name, query=hash_sign + section)
+def address_of(place, page):
+    name, _, section = place.partition("#")
+    return f"{SITE.as_uri()}/{name or page}.html#{section}"
+
+
+@pytest.mark.parametrize(("old", "new"), MOVES.items())
+def test_an_old_address_links_to_its_new_place(old, new):
+    name, _, section = old.partition("#")
+    path = SITE / f"{name}.html"
+    link = read(path).find("a", id=section, class_="ocba-moved") if section else read(path).a
+    assert urljoin(path.as_uri(), link["href"]) == address_of(new, name)
     target, _, section = new.partition("#")
-    expect(page).to_have_url(f"{SITE.as_uri()}/{target or name}.html#{section}")
-    expect(page.locator(f'[id="{section}"]:not(.ocba-moved)')).to_be_attached()
+    assert read(SITE / f"{target or name}.html").select(f'[id="{section}"]:not(.ocba-moved)')
+
+
+@pytest.mark.parametrize(
+    "old", ["notation", "index#what-we-found", "notebooks/differences#stuck-paths"]
+)
+def test_the_browser_follows_each_kind_of_move(visit, old):
+    name, hash_sign, section = old.partition("#")
+    expect(visit(name, query=hash_sign + section)).to_have_url(address_of(MOVES[old], name))
 
 
 def test_a_merged_page_keeps_the_section_that_its_address_names(visit):
@@ -153,17 +173,18 @@ def test_a_page_is_clean_and_its_links_lead_somewhere(name):
             assert read(target).find(id=unquote(address.fragment)), address.geturl()
 
 
-@pytest.mark.parametrize("screen", SCREENS)
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_renders(visit, name, screen):
-    page = visit(name, screen)
+def test_a_page_renders_on_every_screen(visit, name):
+    page = visit(name)
     page.evaluate("window.MathJax?.startup?.promise")
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
     assert page.locator("article .math:not(:has(mjx-container))").all_inner_texts() == []
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
-    assert page.evaluate("[...document.images].filter(image => !image.naturalWidth).length") == 0
-    assert page.evaluate("document.documentElement.scrollWidth") <= SCREENS[screen]["width"]
-    assert page.locator("article").first.evaluate("a => a.scrollWidth - a.clientWidth") <= 1
+    for screen in SCREENS.values():
+        page.set_viewport_size(screen)
+        page.wait_for_function(PICTURES_HAVE_LOADED)
+        assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"]
+        assert page.locator("article").first.evaluate("a => a.scrollWidth - a.clientWidth") <= 1
 
 
 @pytest.mark.parametrize("screen", SCREENS)
