@@ -12,7 +12,7 @@ from ocba.book.claims.section5 import OTHER_VERSIONS
 from ocba.book.claims.verdict import FAILS, HOLDS
 from ocba.book.study import report, text
 from ocba.book.study.answers import in_words, where
-from ocba.book.study.case import Case, case_names
+from ocba.book.study.case import Case
 from ocba.book.study.study import Study
 from ocba.engines.rare import LEAST_ESS, RareEvents
 from ocba.engines.run import Run
@@ -135,7 +135,6 @@ def outcome(study: Study, *statements: str) -> str:
     """Say whether the runs support the paper's statements that match these patterns."""
     records = where(study.records, statement=statements)
     said = in_words(where(records, reading=(DIRECT, AT_MEAN)))
-    if against := where(records, reading=ACTUAL, verdict=FAILS):
-        names = case_names(list(dict.fromkeys(record["problem"] for record in against)))
-        said += f" That is by the plug-in PFS. By the actual PFS, they contradict it on {names}."
+    if where(records, reading=ACTUAL, verdict=FAILS):
+        said += " That is by the plug-in PFS; the actual PFS does not bear it out."
     return said
