@@ -13,8 +13,8 @@ from ocba.book.publish.addresses import addresses
 from ocba.book.publish.sources import Sources
 
 _AFTER_THE_MAIN_LINE = ("answers", "notebooks/proofs", "glossary", "references")
-_SCREEN_ONLY = """script, picture source, details:not(.ocba-solution), .headerlink, .ocba-moved,
-    .ocba-footer, a[href$="ocba.pdf"]"""
+_SCREEN_ONLY = """script, picture source, .ocba-code, details:has(table), .headerlink,
+    .ocba-moved, .ocba-footer, a[href$="ocba.pdf"]"""
 
 _TEMPLATE = """<!DOCTYPE html>
 <html lang="en" data-theme="light">
@@ -24,7 +24,8 @@ _TEMPLATE = """<!DOCTYPE html>
 <p class="ocba-name">{title}</p><p>{subtitle}</p><p>{authors}<br>Version {version}, {date}</p>
 <p>{address}</p><p>{banner}</p>
 <p>This is the book's main line, with its corrected statements and its proofs. The HTML edition also
-has the lab, the paper's six figures, the checks of each theorem, and the manual.</p>
+has the tables of numbers, the lab, the paper's six figures, the checks of each theorem, and the
+manual.</p>
 </article>
 <article class="bd-article ocba-contents"><p class="ocba-name">Contents</p>{contents}</article>
 {articles}
@@ -79,8 +80,8 @@ def _article(page: Any, name: str, printed: Sequence[str]) -> Any:
         slider.output.string, slider.img["src"], _ = json.loads(slider.script.string)[-1]
     for element in article.select(_SCREEN_ONLY):
         element.extract()
-    for solution in article.select("details"):
-        solution["open"] = ""
+    for fold in article.select("details"):
+        fold["open"] = ""
     for element in [article, *article.select("[id]:not(#proof)")]:  # the style sheet needs #proof
         element["id"] = _anchor(name, element["id"])
     for link in article.select("a[href]"):
