@@ -57,6 +57,11 @@ def test_every_claim_has_a_row_of_verdicts_and_every_check_of_a_theorem_belongs_
     assert {each["claim"] for each in verdicts if each not in claimed} == {"section-5"}
 
 
+def test_the_answers_say_how_the_main_comparison_of_each_pair_of_figures_fared():
+    items = read(SITE / "answers.html").select("#the-paper-s-figures li")
+    assert ["our runs" in item.text.lower() for item in items] == [True] * 3
+
+
 def test_the_corrected_statements_keep_their_anchors_and_fit_one_screen(visit):
     page = visit("answers")
     page.evaluate("window.MathJax.startup.promise")
