@@ -11,7 +11,7 @@ from ocba.book.claims.relations import FigureCurves, Variant
 from ocba.book.claims.section5 import OTHER_VERSIONS
 from ocba.book.claims.verdict import FAILS, HOLDS
 from ocba.book.study import report, text
-from ocba.book.study.answers import in_words, where
+from ocba.book.study.answers import where
 from ocba.book.study.case import Case
 from ocba.book.study.study import Study
 from ocba.engines.rare import LEAST_ESS, RareEvents
@@ -133,8 +133,7 @@ def compare(study: Study, figures: dict[Case, FigureCurves], group: int) -> None
 
 def outcome(study: Study, *statements: str) -> str:
     """Say whether the runs support the paper's statements that match these patterns."""
-    records = where(study.records, statement=statements)
-    said = in_words(where(records, reading=(DIRECT, AT_MEAN)))
-    if where(records, reading=ACTUAL, verdict=FAILS):
+    said = study.outcome(statement=statements, reading=(DIRECT, AT_MEAN))
+    if where(study.records, statement=statements, reading=ACTUAL, verdict=FAILS):
         said += " That is by the plug-in PFS; the actual PFS does not bear it out."
     return said
