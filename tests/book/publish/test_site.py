@@ -81,7 +81,7 @@ def test_the_corrected_statements_keep_their_anchors_and_fit_one_screen(visit):
 def test_the_front_page_gives_its_thesis_on_the_first_screen(visit):
     thesis = visit("index").locator("article ul").first
     expect(thesis).to_be_in_viewport(ratio=1)
-    expect(thesis).to_contain_text("rate does not hold")
+    expect(thesis).to_contain_text("rate does not hold for the actual error probability")
 
 
 def test_the_journal_version_is_named_wherever_it_may_differ():
