@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from ocba._checks import Floats
+from ocba._checks import Floats, Ints
 from ocba.lanes import State, inlined
 from ocba.lanes.jit.normals import fill_normals
 from ocba.lanes.state import cell_of, set_variance
@@ -24,9 +24,9 @@ class World(NamedTuple):
     new_squares: Floats  # what that sample adds to `squares`
     estimated: bool
 
-    def lasting(self) -> list[Floats]:
-        """The arrays that a path takes with it when it moves to another lane."""
-        return [self.mean, self.std, self.error, *([self.squares] if self.estimated else [])]
+    def take(self, lanes: Ints) -> "World":
+        *arrays, estimated = self
+        return World._make([*(np.take(values, lanes, axis=-1) for values in arrays), estimated])
 
 
 def new_world(

@@ -2,18 +2,19 @@
 
 import time
 from abc import ABC, abstractmethod
+from copy import copy
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from ocba._checks import Floats
+from ocba._checks import Floats, Ints
 from ocba.engines.outputs import new_world
 from ocba.engines.protocol import Setup
 from ocba.engines.trace import new_trace
 from ocba.lanes.jit.compiling import INTERPRETED, address_of
 from ocba.lanes.jit.normals import new_rng
-from ocba.lanes.state import RNG, STATE, State, lasting, new_state, state_bytes
+from ocba.lanes.state import RNG, STATE, State, new_state, state_bytes, take_lanes
 
 LANES = 128  # enough to hide the cost of a call, and few enough to stay in the processor's cache
 
@@ -92,10 +93,12 @@ class GaussianStepper(Stepper):
         state = new_state(w.mean + w.error, setup.n0, variances, setup.initial, setup.problem.top)
         super().__init__(setup, samples, state, rng)
 
-    def of_paths(self) -> list[Any]:
-        """The arrays, by lane, that differ between paths and outlast a step."""
-        s, w, trace = self.state, self.world, self.trace
-        return [*lasting(s, w.estimated), *w.lasting(), trace.reached, trace.selected[..., 0]]
+    def take(self, ancestors: Ints) -> Self:
+        """A new block, each of whose lanes goes on from the path in one of these lanes."""
+        block = copy(self)
+        block.state = take_lanes(self.state, ancestors)
+        block.world, block.trace = self.world.take(ancestors), self.trace.take(ancestors)
+        return block
 
 
 def block_bytes(k: int, lanes: int, checkpoints: int) -> float:

@@ -17,6 +17,10 @@ class Trace(NamedTuple):
     selected: Ints  # (checkpoint, lane, m): the designs that would be selected
     reached: Ints  # (lane,) checkpoints recorded so far
 
+    def take(self, lanes: Ints) -> "Trace":
+        counts, selected = self.counts.take(lanes, axis=2), self.selected.take(lanes, axis=1)
+        return Trace(self.samples.copy(), counts, selected, self.reached[lanes])
+
 
 def new_trace(samples: Floats, k: int, lanes: int, top: int = 1) -> Trace:
     return Trace(

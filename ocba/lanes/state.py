@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 import numba
 import numpy as np
 
-from ocba._checks import Floats
+from ocba._checks import Floats, Ints
 from ocba.lanes.jit.compiling import inlined
 from ocba.lanes.jit.normals import fill_normals
 from ocba.lanes.jit.vectors import WIDTH, spans, vector
@@ -79,13 +79,13 @@ _TABLES = [name for name, kind in State.__annotations__.items() if kind is Table
 _ROWS = [name for name, kind in State.__annotations__.items() if kind is Row]
 
 
-def lasting(s: State, estimated: bool) -> list[Floats]:
-    """The arrays that a path takes with it when it moves to another lane.
-
-    The others are worked out afresh for each decision, or are the same in every lane.
-    """
-    variances = [s.variance, s.precision, s.log_std] if estimated else []
-    return [s.mean, s.n, s.noise, s.total, s.choice, s.owed, *variances]
+def take_lanes(s: State, lanes: Ints) -> State:
+    """A new state with the paths of these lanes. What the rules work out on the way is not kept."""
+    means, counts, variances = (table.take(lanes, axis=1) for table in (s.mean, s.n, s.variance))
+    new = new_state(means, counts, variances, s.initial, s.wanted)
+    for name in ("total", "choice", "owed"):
+        getattr(new, name)[..., : lanes.size] = getattr(s, name).take(lanes, axis=-1)
+    return new._replace(estimated=s.estimated, quick_rng=s.quick_rng)
 
 
 def state_bytes(k: int, lanes: int) -> float:

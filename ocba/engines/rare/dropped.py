@@ -25,8 +25,7 @@ class ShiftedRounds:
     ) -> None:
         k = setup.problem.k
         self._mixture, self._best = proposal.mixture, setup.problem.best
-        shift, _ = self._mixture.draw(lanes, rng)
-        self._shift = shift[k:]
+        self._shift, _ = self._mixture.draw(lanes, rng).later()
         self._paths = Tournament(setup, lanes, rng)
         self._rounds, self._played = list(schedule(setup, budget)), 0
         self._failed = np.zeros(lanes, dtype=bool)
@@ -46,16 +45,22 @@ class ShiftedRounds:
 
     def result(self) -> Failures:
         counts, sums = self._counts[:, self._failed], self._sums[:, self._failed]
-        unused = np.zeros_like(counts)
+        unused = (len(counts), 0), (0, 0)
         ends = Ends(
-            counts=np.vstack([unused, counts]),
-            deviations=np.vstack([unused, sums / counts]),
-            squares=np.vstack([unused, unused]),
+            counts=np.pad(counts, unused),
+            deviations=np.pad(sums / counts, unused),
+            squares=np.pad(0 * counts, unused),
             strata=np.zeros((1, counts.shape[1]), dtype=np.int64),
             selected=self._paths.alive[0, self._failed],
         )
         spent = self._paths.counts[:, self._failed]
-        return Failures(self._mixture.log_weights(ends), ends, spent, unfinished=np.empty(0))
+        return Failures(
+            self._mixture.log_weights(ends),
+            ends,
+            spent,
+            late=np.zeros(spent.shape[1], bool),
+            unfinished=np.empty(0),
+        )
 
 
 def suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
@@ -83,7 +88,7 @@ def suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
 
     costs = counts * [np.sum(route(at, 0.0) ** 2) / 2 for at in range(len(rounds))]
     odds = _BY_CHANCE * softmax(-costs / 2) + _EVENLY / len(rounds)
-    centres = np.zeros((2 * problem.k, _ROUTES))
+    routes = Mixture.of_true_worlds(problem.k, _ROUTES)
     for c, at in enumerate(rng.choice(len(rounds), _ROUTES, p=odds)):
-        centres[problem.k :, c] = route(at, rng.gumbel(size=problem.k))
-    return Mixture.evenly(centres)
+        routes.centres[problem.k : -1, c] = route(at, rng.gumbel(size=problem.k))
+    return routes

@@ -17,23 +17,24 @@ from ocba.engines.protocol import Setup
 from ocba.engines.rare.mixture import Ends, Mixture
 
 DRAWS = 2000  # failures are resampled this many times, which bounds the cost of a fit
-_COMPONENTS = 20  # at most; more would cover more routes, with fewer failures to fit each
 _ROUNDS = 4  # a close fit is not wanted, since the next rung's failures will differ
 _LEAST_MEMBERS = 0.01  # a component is dropped once it holds under a hundredth of one draw
 _TINY = 1e-9  # keeps a segment with no samples from dividing by zero
 
 # A shift that is only noise adds variance to every weight, so θ and τ are set to 0 unless θ² is
-# this many times d, or its std has been cut to under this factor.
-_EVIDENCE, _QUIET = 9, 0.5
+# this many times d, or the segment's std has been cut.
+_EVIDENCE = 9
 
 
-def learned(setup: Setup, ends: Ends, priorities: Floats, rng: np.random.Generator) -> Mixture:
-    """Start a component at each of a few failures, and refit."""
+def learned(
+    setup: Setup, ends: Ends, priorities: Floats, components: int, rng: np.random.Generator
+) -> Mixture:
+    """Start a component at each of at most so many failures, and refit."""
     from scipy.special import softmax
 
     paths, weights = np.unique(rng.choice(priorities.size, DRAWS, p=priorities), return_counts=True)
     ends = ends.take(paths)
-    seeds = _spread_over_winners(ends, weights, rng)
+    seeds = _spread_over_winners(ends, weights, components, rng)
     mixture = _maximise(setup, ends, weights * (np.arange(paths.size) == seeds[:, None]))
     for _ in range(_ROUNDS):
         members = weights * softmax(mixture.log_ratios(ends), axis=0)
@@ -41,10 +42,10 @@ def learned(setup: Setup, ends: Ends, priorities: Floats, rng: np.random.Generat
     return mixture
 
 
-def _spread_over_winners(ends: Ends, weights: Ints, rng: np.random.Generator) -> Ints:
+def _spread_over_winners(ends: Ends, weights: Ints, count: int, rng: np.random.Generator) -> Ints:
     """Draw paths by weight, but evenly, so that chance leaves no likely winner without one."""
     order = np.lexsort((rng.random(weights.size), ends.selected))
-    places = (np.arange(_COMPONENTS) + rng.random()) / _COMPONENTS * weights.sum()
+    places = (np.arange(count) + rng.random()) / count * weights.sum()
     return np.unique(order[np.searchsorted(np.cumsum(weights[order]), places)])
 
 
@@ -61,9 +62,12 @@ def _maximise(setup: Setup, ends: Ends, members: Floats) -> Mixture:
     scales = _scales(ends, members, effective) if setup.estimated else np.ones_like(centres)
     noise = scales**2 * _mean(np.sign(n), members)
     excess = (_mean(n * x**2, members) - noise) / counts - centres**2
-    is_moved = (centres**2 > _EVIDENCE * doubts) | (scales < _QUIET)
+    is_moved = (centres**2 > _EVIDENCE * doubts) | (scales < 1)
     widths, shares = np.sqrt(np.maximum(excess + doubts, 0)), np.sqrt(masses)
-    return Mixture(is_moved * centres, is_moved * widths, scales, shares / shares.sum())
+    fitted = Mixture.of_true_worlds(setup.problem.k, shares.size)
+    fitted.centres[:-1], fitted.widths[:-1] = is_moved * centres, is_moved * widths
+    fitted.scales[:-1], fitted.shares[:] = scales, shares / shares.sum()
+    return fitted
 
 
 def _scales(ends: Ends, members: Floats, effective: Floats) -> Floats:

@@ -16,14 +16,14 @@ from ocba.engines.parallel import blocks_of, in_flight, run_blocks
 from ocba.engines.protocol import Setup
 from ocba.engines.rare.estimate import LEAST_ESS, LogMean
 from ocba.engines.rare.fit import DRAWS
-from ocba.engines.rare.mixture import Failures
-from ocba.engines.rare.proposal import TRUE_SHARE, Proposal, propose
+from ocba.engines.rare.mixture import Failures, windows_for
+from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal
 from ocba.engines.rare.search import search_for
 from ocba.engines.stepper import LANES, block_bytes
 
 _LANES, _CELLS = 512, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
-_MEMORY = 3  # runs that a proposal learns from; with fewer, a route is more easily lost
+_STALE = 1.2  # a budget that is this many times the last pilot's gets a pilot of its own
 
 # A pilot has a part of the paths that were asked for: enough to meet each route, and not many
 # more than a fit can use.
@@ -66,8 +66,7 @@ class Ladder:
         self._setup, self._replications, self._pilot = setup, replications, pilot(replications)
         self._seed, self._executor, self._report = seed, executor, report
         self._rng, self._runs = np.random.default_rng(seed), 0
-        self._seen: list[Failures] = []
-        self._floor = -np.inf
+        self._lessons, self._floor = Lessons(setup, self._rng), -np.inf
 
     def climb(
         self, budgets: Floats, precision: float | None, most: int, stop_below: float
@@ -84,7 +83,7 @@ class Ladder:
                     if np.exp(points[-1].pfs.high) < stop_below:
                         return points
                 else:
-                    self._run(budget, self._pilot, share)
+                    self._run(budget, self._pilot, share, is_pilot=True)
         except _StalledError:
             pass
         return points + [Point()] * (budgets.size - len(points))
@@ -117,14 +116,16 @@ class Ladder:
 
     def _ceiling(self, paths: int) -> float:
         """If no run was split, a failure would have shown among the paths of the true world."""
-        if self._seen:
+        if self._lessons.seen:
             return 1.0
         return min(proportion(np.zeros(1), paths).high[0] / TRUE_SHARE, 1.0)
 
-    def _run(self, budget: float, paths: int, share: float) -> Failures:
+    def _run(self, budget: float, paths: int, share: float, is_pilot: bool = False) -> Failures:
         setup, seed = self._setup, substream(self._seed, self._runs)
-        suggested = search_for(setup).suggest(setup, budget, self._rng)
-        proposal = propose(setup, suggested, self._seen, self._rng)._replace(floor=self._floor)
+        search = search_for(setup)
+        proposal = self._lessons.propose(budget, search.suggest(setup, budget, self._rng), is_pilot)
+        seeks = is_pilot and search.has_late_route and windows_for(setup, budget).size > 0
+        proposal = proposal._replace(floor=self._floor, seeks_near_failures=seeks)
         run = run_paths(
             setup, budget, proposal, paths, seed, self._executor, lambda x: self._report(x * share)
         )
@@ -132,8 +133,7 @@ class Ladder:
         negligible = np.logaddexp.reduce(run.weights) + _NEGLIGIBLE
         if np.logaddexp.reduce(run.unfinished[run.unfinished > self._floor]) > negligible:
             raise _StalledError
-        if run.weights.size:
-            self._seen = [*self._seen, run][-_MEMORY:]
+        self._lessons.learn(run, is_pilot)
         self._floor, self._runs = negligible - np.log(paths), self._runs + 1
         return run
 
@@ -177,7 +177,7 @@ def require_room(setup: Setup, replications: int, most: int, executor: Executor 
 
 def failure_bytes(setup: Setup) -> float:
     """The memory for one failure: its ends in several runs, and their copies while pooled."""
-    return 8.0 * 2 * _MEMORY * (6 * setup.problem.k + 100)
+    return 8.0 * 2 * MEMORY * (6 * setup.problem.k + 100)
 
 
 def _block_bytes(setup: Setup) -> float:
@@ -194,14 +194,17 @@ def _lanes(setup: Setup, paths: int) -> int:
 def _rungs(setup: Setup, budgets: Floats, rehearse: bool) -> Iterator[tuple[float, bool]]:
     """Yield (budget, whether its estimate is kept).
 
-    A pilot rehearses each that is kept, unless it would cost as much as the run itself.
+    A pilot rehearses each that is kept, unless it would cost as much as the run itself. Even
+    then it does so now and again where there is a late route, which only pilots learn.
     """
-    budget = float(setup.initial)
+    budget = piloted = float(setup.initial)
     yield budget, False
     for target in budgets:
         while budget < target:
             budget = min(float(np.ceil(search_for(setup).next_rung(budget))), target)
-            if rehearse or budget < target:
+            is_stale = search_for(setup).has_late_route and budget > _STALE * piloted
+            if rehearse or is_stale or budget < target:
+                piloted = budget
                 yield budget, False
         yield budget, True
 

@@ -11,18 +11,30 @@ The policy is the same in every world, so its choices cancel from the ratio.
 """
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ocba._checks import Floats, Ints
+from ocba._checks import Bools, Floats, Ints
+from ocba.engines.protocol import Setup
+from ocba.engines.rare.worlds import NOBODY, Worlds
 from ocba.lanes.jit.compiling import kernel
 
+WINDOWS = 3 ** np.arange(1, 7)  # how many samples before the end a surge may start
 _LOST = np.log(np.finfo(float).eps)
 
 
+def windows_for(setup: Setup, budget: float) -> Ints:
+    """Those that take up at most half of the policy's samples."""
+    return WINDOWS[budget - setup.initial >= 2 * WINDOWS]
+
+
 class Ends(NamedTuple):
-    """The final states of some paths, as (segment, path) arrays."""
+    """The final states of some paths, as (row, path) arrays.
+
+    The rows are each design's first samples, and each design's later ones. While a block is weighed,
+    two more follow for each window: the winner's later samples before it, and those in it.
+    """
 
     counts: Floats  # n
     deviations: Floats  # x
@@ -37,6 +49,14 @@ class Ends(NamedTuple):
     def take(self, paths: np.ndarray) -> "Ends":
         return Ends._make(values.take(paths, axis=-1) for values in self)
 
+    def with_stops(self, stops: int) -> "Ends":
+        """The last strata of a shorter run stand for the rest."""
+        return self._replace(strata=self.strata.take(np.arange(stops), axis=0, mode="clip"))
+
+    def without_windows(self, k: int) -> "Ends":
+        counts, deviations, squares, strata, selected = self
+        return Ends(counts[: 2 * k], deviations[: 2 * k], squares[: 2 * k], strata, selected)
+
 
 class Failures(NamedTuple):
     """The paths of a run that ended in a false selection. Weights are logarithms."""
@@ -44,7 +64,12 @@ class Failures(NamedTuple):
     weights: Floats
     ends: Ends
     spent: Floats  # (design, path): their samples
+    late: Bools  # whether it is a near failure, or won by a surge
     unfinished: Floats  # the weights of the other paths that did not get to the budget
+
+    def take(self, paths: Ints) -> "Failures":
+        weights, ends, spent = self.weights[paths], self.ends.take(paths), self.spent[:, paths]
+        return Failures(weights, ends, spent, self.late[paths], self.unfinished)
 
     @classmethod
     def join(cls, parts: list["Failures"]) -> "Failures":
@@ -52,6 +77,7 @@ class Failures(NamedTuple):
             weights=np.concatenate([part.weights for part in parts]),
             ends=Ends.join([part.ends for part in parts]),
             spent=np.hstack([part.spent for part in parts]),
+            late=np.concatenate([part.late for part in parts]),
             unfinished=np.concatenate([part.unfinished for part in parts]),
         )
 
@@ -63,13 +89,15 @@ class Mixture(NamedTuple):
     widths: Floats  # τ
     scales: Floats  # s
     shares: Floats  # π, as (component,)
+    surging: Ints  # (component,): the design that has the last segment
+    windows: Ints  # (component,): where that segment starts, as an index of `WINDOWS`
 
     @classmethod
-    def evenly(cls, centres: Floats, widths: Any = 0.0, scales: Any = 1.0) -> "Mixture":
-        """Components with equal shares."""
-        shape = centres.shape
-        shares = np.full(shape[1], 1 / shape[1])
-        return cls(centres, np.full(shape, widths), np.full(shape, scales), shares)
+    def of_true_worlds(cls, k: int, count: int) -> "Mixture":
+        """Components with equal shares that leave every segment alone, for a route to change."""
+        centres, widths = np.zeros((2, 2 * k + 1, count))
+        surging, windows = np.full((2, count), NOBODY)
+        return cls(centres, widths, centres + 1, np.full(count, 1 / count), surging, windows)
 
     @classmethod
     def blend(cls, *parts: tuple[float, "Mixture"]) -> "Mixture":
@@ -78,18 +106,24 @@ class Mixture(NamedTuple):
         joined = cls(*(np.concatenate(arrays, axis=-1) for arrays in zip(*weighted, strict=True)))
         return joined._replace(shares=joined.shares / joined.shares.sum())
 
-    def draw(self, lanes: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Each lane's shifts of the means, and factors of the stds."""
+    def take(self, components: Ints) -> "Mixture":
+        return Mixture._make(values.take(components, axis=-1) for values in self)
+
+    def draw(self, lanes: int, rng: np.random.Generator) -> Worlds:
         chosen = rng.choice(self.shares.size, lanes, p=self.shares)
-        noise = rng.standard_normal((len(self.centres), lanes))
-        return self.centres[:, chosen] + self.widths[:, chosen] * noise, self.scales[:, chosen]
+        centres, widths, scales, _, surging, windows = self.take(chosen)
+        return Worlds(
+            centres + widths * rng.standard_normal(widths.shape), scales, surging, windows
+        )
 
     def log_ratios(self, ends: Ends) -> Floats:
-        """(component, path): ln(π_c Λ_c)."""
-        ratios = np.repeat(np.log(self.shares)[:, None], ends.selected.size, axis=1)
+        """(component, path): ln(π_c Λ_c), or −∞ if the component does not count that winner."""
+        counted = (self.surging[:, None] == NOBODY) | (self.surging[:, None] == ends.selected)
+        ratios = np.where(counted, np.log(self.shares)[:, None], -np.inf)
+        rows = rows_of(len(self.centres) // 2, self.surging, self.windows)
         mixture = Mixture._make(map(np.ascontiguousarray, self))
         ends = Ends._make(map(np.ascontiguousarray, ends))
-        _add_log_ratios(mixture, ends, ratios, np.empty(ends.selected.size))
+        _add_log_ratios(mixture, rows, ends, ratios, np.empty(ends.selected.size))
         return ratios
 
     def log_weights(self, ends: Ends) -> Floats:
@@ -98,6 +132,15 @@ class Mixture(NamedTuple):
         top, sums = ratios.max(axis=0), np.zeros(ends.selected.size)
         _add_relative(ratios, top, sums)
         return -top - np.log(sums)
+
+
+def rows_of(k: int, surging: Ints, windows: Ints) -> Ints:
+    """(segment, component): the row of `Ends` that holds each segment's samples."""
+    rows = np.repeat(np.arange(2 * k + 1)[:, None], surging.size, axis=1)
+    surges = np.flatnonzero(surging != NOBODY)
+    rows[k + surging[surges], surges] = 2 * k + 2 * windows[surges]
+    rows[2 * k, surges] = 2 * k + 2 * windows[surges] + 1
+    return rows
 
 
 @kernel
@@ -110,7 +153,9 @@ def _add_relative(logs: Floats, top: Floats, sums: Floats) -> None:
 
 
 @kernel
-def _add_log_ratios(mixture: Mixture, ends: Ends, ratios: Floats, products: Floats) -> None:
+def _add_log_ratios(
+    mixture: Mixture, rows: Ints, ends: Ends, ratios: Floats, products: Floats
+) -> None:
     """Add ln Λ. To take few logarithms, `products` collects the segments' values of v."""
     for c in range(mixture.shares.size):
         products[:] = 1.0
@@ -118,12 +163,12 @@ def _add_log_ratios(mixture: Mixture, ends: Ends, ratios: Floats, products: Floa
             centre, width, scale = mixture.centres[i, c], mixture.widths[i, c], mixture.scales[i, c]
             if centre == 0 and width == 0 and scale == 1:
                 continue
-            narrowing, log_variance = 1 - scale**-2, np.log(scale**2)
+            row, narrowing, log_variance = rows[i, c], 1 - scale**-2, np.log(scale**2)
             for path in range(products.size):
-                n, x = ends.counts[i, path], ends.deviations[i, path]
+                n, x = ends.counts[row, path], ends.deviations[row, path]
                 spread = scale**2 + n * width**2  # v
                 of_mean = n * (x**2 - (x - centre) ** 2 / spread)
-                of_squares = ends.squares[i, path] * narrowing - (n - 1) * log_variance
+                of_squares = ends.squares[row, path] * narrowing - (n - 1) * log_variance
                 ratios[c, path] += (of_mean + of_squares) / 2
                 products[path] *= spread
             for path in range(products.size):  # apart, so that the loop above is vectorised

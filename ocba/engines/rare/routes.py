@@ -64,7 +64,10 @@ def _false_leaders(
     quiet = setup.estimated & (rng.random(_BY_LEADERS) < _EITHER)
     variance_powers = rng.uniform(0, 1, _BY_LEADERS)
     scales = np.where(sunk & quiet, budget ** -(variance_powers / 2), 1.0)
-    return Mixture.evenly(*(each.reshape(-1, _BY_LEADERS) for each in (centres, widths, scales)))
+    routes = Mixture.of_true_worlds(problem.k, _BY_LEADERS)
+    for field, values in zip(routes, (centres, widths, scales), strict=False):
+        field[:-1] = values.reshape(-1, _BY_LEADERS)
+    return routes
 
 
 def _draw_leaders(
@@ -91,12 +94,14 @@ def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
     odd, error = np.where(sinks, problem.best, rival), 1 / np.sqrt(setup.n0)
     beyond = error * _FURTHEST_ODD * rng.random(count) ** 2  # mostly a little
     distance = problem.gaps[rival] / problem.stds[odd] + beyond
-    centres, widths = np.zeros((2, 2 * problem.k, count))
-    scales, cells = np.ones_like(centres), (odd, np.arange(count))
-    centres[cells], widths[cells] = np.where(sinks, -distance, distance), error * _WIDTH
+    routes, cells = Mixture.of_true_worlds(problem.k, count), (odd, np.arange(count))
+    routes.centres[cells], routes.widths[cells] = (
+        np.where(sinks, -distance, distance),
+        error * _WIDTH,
+    )
     if setup.estimated:
-        scales[cells] = budget ** -rng.random(count)
-    return Mixture.evenly(centres, widths, scales)
+        routes.scales[cells] = budget ** -rng.random(count)
+    return routes
 
 
 def _closest_rivals(problem: Problem) -> list[int]:

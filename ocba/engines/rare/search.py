@@ -11,8 +11,8 @@ from ocba.engines.parallel import Job
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import dropped, routes
 from ocba.engines.rare.mixture import Mixture
-from ocba.engines.rare.paths import LeapingPaths, ShiftedPaths
 from ocba.engines.rare.proposal import Proposal
+from ocba.engines.rare.sampler import LeapingSampler, Sampler
 from ocba.engines.rounds import Rounds
 
 # Rungs that are further apart cost less, but each is then a worse guide to the next.
@@ -24,11 +24,12 @@ class Search(NamedTuple):
     next_rung: Callable[[float], float]
     suggest: Callable[[Setup, float, np.random.Generator], Mixture]
     start: Callable[[Setup, float, Proposal, int, np.random.Generator], Job]
+    has_late_route: bool = False  # rounds never return to a rival, and long leaps hardly do
 
 
 _SEARCHES: dict[type, Search] = {
-    Exact: Search(lambda t: t * _GROWTH, routes.when_stepping, ShiftedPaths),
-    Leap: Search(lambda t: t**_LEAP_POWER, routes.when_leaping, LeapingPaths),
+    Exact: Search(lambda t: t * _GROWTH, routes.when_stepping, Sampler, has_late_route=True),
+    Leap: Search(lambda t: t**_LEAP_POWER, routes.when_leaping, LeapingSampler),
     Rounds: Search(lambda t: t * _GROWTH, dropped.suggested, dropped.ShiftedRounds),
 }
 

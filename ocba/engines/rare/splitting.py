@@ -8,7 +8,8 @@ is then unchanged, so long as every c_j is above 0.
 
 import numpy as np
 
-from ocba._checks import Floats, Ints
+from ocba._checks import Bools, Floats, Ints
+from ocba.engines.protocol import Setup
 from ocba.engines.rare.mixture import log_totals
 
 # In units of n0: the best design is starved up to the first count, and short up to the second.
@@ -20,9 +21,13 @@ _LEAST_COPIES = 0.4  # a lower one frees more lanes, and gives the survivors hea
 _LARGEST_FACTOR = 20  # a path whose F has grown this far is no longer dropped
 _FAITH = 0.4  # the power to which a path's rough weight counts; in full it would starve the rest
 
+# As a window opens, new lanes may cost this part of the block's work. There are at most so many
+# for each root, for each path that is copied, and in cells, which are designs times lanes.
+_SURGE_WORK, _PER_ROOT, _PER_PATH, _MOST_CELLS = 0.03, 2, 30, 2**16
 
-def strata_of(leaders: Ints, counts_of_best: Floats, n0: int) -> Ints:
-    return _PER_LEADER * leaders + np.searchsorted(n0 * _LEVELS, counts_of_best)
+
+def strata_of(leaders: Ints, counts: Floats, setup: Setup) -> Ints:
+    return _PER_LEADER * leaders + np.searchsorted(setup.n0 * _LEVELS, counts[setup.problem.best])
 
 
 def quotas_from(strata: Ints, priorities: Floats, k: int) -> Floats:
@@ -46,7 +51,16 @@ def copies_of(strata: Ints, quotas: Floats, rough_logs: Floats, log_factors: Flo
     return least + (strata.size - least.sum()) * priorities / priorities.sum()
 
 
+def copies_in_surge(rises: Bools, roots: int, k: int, share_left: float) -> Floats:
+    """The c_j near the end, where new lanes are cheap. No path is dropped.
+
+    In only a few paths in a hundred does the policy return to the rival in time for its surge.
+    """
+    spare = min(roots * min(_SURGE_WORK / share_left, _PER_ROOT), _MOST_CELLS / k)
+    return 1 + rises * min(spare // rises.sum(), _PER_PATH)
+
+
 def resample(copies: Floats, rng: np.random.Generator) -> Ints:
     """The path for each lane. One uniform number decides all: this is systematic resampling."""
-    places = np.arange(copies.size) + rng.random()
+    places = np.arange(round(copies.sum())) + rng.random()
     return np.searchsorted(np.cumsum(copies)[:-1], places)

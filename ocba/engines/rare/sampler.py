@@ -1,0 +1,176 @@
+"""Run a block of paths in worlds from the mixture, split them at each stop, and weigh them."""
+
+from typing import cast
+
+import numpy as np
+
+from ocba._checks import Floats, Ints
+from ocba.engines.exact import ExactBlock
+from ocba.engines.leap import LeapBlock
+from ocba.engines.protocol import Setup
+from ocba.engines.rare import late, splitting
+from ocba.engines.rare.history import History
+from ocba.engines.rare.mixture import WINDOWS, Failures, log_totals
+from ocba.engines.rare.paths import Paths
+from ocba.engines.rare.proposal import Proposal
+from ocba.engines.rare.worlds import NOBODY
+from ocba.engines.stepper import GaussianStepper
+from ocba.lanes.jit.vectors import WIDTH
+
+# Stops that are closer together steer the paths better, but each adds noise to the weights.
+_STOP_GROWTH, _LEAST_STRETCH = 1.25, 100
+_LEAP_POWER, _LARGEST_LEAP_GROWTH = 0.15, 10  # leaps go by ln t, so t grows by a power of itself
+
+MOST_LEAPS = 200_000  # in one path, roughly; beyond it, the estimate is reported as missing
+_LEAPS_PER_STEP = 2_000
+_STRAGGLERS = 4  # once only one lane in so many is still on its way, those run alone
+
+
+class Sampler:
+    """For exact stepping."""
+
+    _engine: type[GaussianStepper] = ExactBlock
+
+    def __init__(
+        self, setup: Setup, budget: float, proposal: Proposal, lanes: int, rng: np.random.Generator
+    ) -> None:
+        self._setup, self._budget, self._proposal, self._rng = setup, budget, proposal, rng
+        self._worlds = proposal.mixture.draw(lanes, rng)  # by root
+        self._paths = Paths(setup, budget, *self._worlds.first(), rng, self._engine)
+        self._history = History.starting_at(self._paths.moments())
+        self._paths.move_to(*self._worlds.later())
+
+        self._stops = self._stops_before(budget)
+        self._openings = list(budget - WINDOWS[: proposal.mixture.windows.max() + 1])
+        self._pauses = sorted({*self._stops, *self._openings, budget})
+        self._paths.head_for(self._pauses[0])
+
+    @property
+    def done(self) -> float:
+        return self._paths.block.share_of_budget() if self._pauses else 1.0
+
+    def step(self) -> None:
+        """Advance a little, and do what is due if the paths have come to a pause."""
+        if not self._advance():
+            return
+        samples = self._pauses.pop(0)
+        if samples in (*self._stops, self._budget):
+            strata = splitting.strata_of(self._paths.leaders, self._paths.counts, self._setup)
+            self._history = self._history.with_strata(strata)
+        if samples in self._stops and len(self._proposal.quotas):
+            self._split()
+        if samples in self._openings:
+            self._open(self._openings.index(samples))
+        if self._pauses:
+            self._paths.head_for(self._pauses[0])
+
+    def result(self) -> Failures:
+        """The copies of a root are not independent, so one of them carries all their weight.
+
+        It is drawn by weight: the largest of the log weights, each plus a Gumbel number, wins.
+        """
+        now, worlds = self._paths.moments(), self._worlds.take(self._history.roots)
+        winners = self._paths.leaders.copy()
+        is_right = winners == self._setup.problem.best
+        log_chances = np.where(is_right, -np.inf, 0.0)
+        if self._proposal.seeks_near_failures:
+            right = now.take(np.flatnonzero(is_right))
+            near = late.near_failures(self._setup, self._budget, right, self._rng)
+            winners[is_right], log_chances[is_right] = near
+        is_counted = self._paths.arrived & worlds.counts_for(winners) & (log_chances > -np.inf)
+
+        lanes = np.flatnonzero(is_counted)
+        history, is_late = self._history.take(lanes), (is_right | (worlds.surging != NOBODY))[lanes]
+        ends = history.ends(now.take(lanes), winners[lanes])
+        logs = self._proposal.mixture.log_weights(ends) + history.log_factors + log_chances[lanes]
+        families = 2 * history.roots + is_late
+        order = np.argsort(-logs - self._rng.gumbel(size=logs.size))
+        chosen = order[np.unique(families[order], return_index=True)[1]]
+        return Failures(
+            weights=log_totals(logs, families)[chosen],
+            ends=ends.take(chosen).without_windows(self._setup.problem.k),
+            spent=now.counts[:, lanes[chosen]],
+            late=is_late[chosen],
+            unfinished=self._unfinished(),
+        )
+
+    def _advance(self) -> bool:
+        """Return whether the block has come to its pause."""
+        self._paths.block.step()
+        return bool(self._paths.arrived.all())
+
+    def _growth(self, stop: float) -> float:
+        return _STOP_GROWTH
+
+    def _stops_before(self, budget: float) -> list[float]:
+        """Every budget has the same ones, so that quotas carry over from rung to rung."""
+        stops = [float(self._setup.initial)]
+        while (last := stops[-1]) < budget:
+            stops.append(np.floor(max(last * self._growth(last), last + _LEAST_STRETCH)))
+        return stops[1:-1]
+
+    def _split(self) -> None:
+        history, all_quotas = self._history, self._proposal.quotas
+        quotas = all_quotas[min(len(history.strata), len(all_quotas)) - 1]  # the last is for any
+        worlds = self._worlds.take(history.roots)
+        rough_logs = worlds.rough_log_weights(history.first, self._paths.moments())
+        self._copy(splitting.copies_of(history.strata[-1], quotas, rough_logs, history.log_factors))
+
+    def _open(self, window: int) -> None:
+        """Start the surges of this window, and copy the paths whose surge is under way."""
+        now, worlds = self._paths.moments(), self._worlds.take(self._history.roots)
+        self._paths.move_to(*worlds.late(window))
+        self._history = history = self._history.with_snapshot(now)
+        before, after = (history.of_design(at, worlds.surging).counts for at in (-2, -1))
+        rises = (
+            (worlds.windows > window) & (after > before) & (self._paths.leaders != worlds.surging)
+        )
+        if rises.any():
+            size = self._worlds.surging.size, self._setup.problem.k
+            self._copy(splitting.copies_in_surge(rises, *size, WINDOWS[window] / self._budget))
+
+    def _copy(self, copies: Floats) -> None:
+        factors = self._history.log_factors - np.log(copies)
+        self._history = self._history._replace(log_factors=factors)
+        self._take(splitting.resample(copies, self._rng))
+
+    def _take(self, ancestors: Ints) -> None:
+        self._paths, self._history = self._paths.take(ancestors), self._history.take(ancestors)
+
+    def _unfinished(self) -> Floats:
+        """The log weights of the paths that have not come to the pause."""
+        lanes = np.flatnonzero(~self._paths.arrived)
+        if not lanes.size:
+            return np.empty(0)
+        history = self._history.take(lanes)
+        ends = history.ends(self._paths.moments().take(lanes), self._paths.leaders[lanes])
+        return self._proposal.mixture.log_weights(ends) + history.log_factors
+
+
+class LeapingSampler(Sampler):
+    """For leaping. A shift can make two leaders tie, and then that lane's leaps stay short.
+
+    Such lanes are moved to the front and run alone. They are given up if their weight is under the
+    proposal's floor, since a path's weight so far bounds what it can add on average.
+    """
+
+    _engine = LeapBlock
+    _leaps = 0
+
+    def _advance(self) -> bool:
+        running = int(np.count_nonzero(~self._paths.arrived))
+        few = running // _STRAGGLERS if running > WIDTH else 0
+        block = cast(LeapBlock, self._paths.block)
+        self._leaps += block.advance(_LEAPS_PER_STEP, running, few)
+        behind = np.count_nonzero(~self._paths.arrived)
+        if not behind or (behind > few and not self._is_worth_waiting()):
+            return True
+        if behind < running:
+            self._take(np.argsort(self._paths.arrived, kind="stable"))
+        return False
+
+    def _is_worth_waiting(self) -> bool:
+        return self._leaps < MOST_LEAPS and self._unfinished().max() > self._proposal.floor
+
+    def _growth(self, stop: float) -> float:
+        return min(stop**_LEAP_POWER, _LARGEST_LEAP_GROWTH)
