@@ -16,7 +16,7 @@ from ocba.engines.protocol import Setup
 from ocba.engines.stepper import LANES, GaussianStepper, Stepper
 from ocba.engines.trace import TRACE, Trace, record
 from ocba.lanes import State, gap, inlined, kernel, vector
-from ocba.lanes.greedy import find_chance
+from ocba.lanes.greedy import find_chance, toss_lane
 from ocba.lanes.jit.compiling import borrow, for_types
 from ocba.lanes.jit.vectors import spans
 from ocba.lanes.state import RNG, RULE, STATE, find_leader
@@ -120,9 +120,13 @@ def _leap(s: State, w: World, r: int, checkpoint: float, rng: np.random.Generato
     count = s.n[i, r]
     safe = (s.lead[r] * count / MARGIN) ** 2 * s.precision[i, r]
     longest = min(np.floor(max(min(safe, count), 1.0)), checkpoint - s.total[r])
-    wait = _wait(s.chance[r], s.total[r] - s.initial, rng.standard_exponential())
-    s.explores[r] = wait < longest
-    size = min(wait, longest)
+    if s.least_chance[r] > s.chance[r]:
+        toss_lane(s, r, rng.random())
+        size = 1.0 - s.explores[r]
+    else:
+        wait = _wait(s.chance[r], s.total[r] - s.initial, rng.standard_exponential())
+        s.explores[r] = wait < longest
+        size = min(wait, longest)
     if size > 0.0:
         sample(s, w, i, r, size, True, rng)
 

@@ -34,7 +34,15 @@ def toss(s: State, rng: np.random.Generator) -> None:
     """Decide which lanes explore."""
     find_chance(s)
     for r in range(s.lanes):
-        s.explores[r] = rng.random() <= s.chance[r]
+        toss_lane(s, r, rng.random())
+
+
+@inlined
+def toss_lane(s: State, r: int, uniform: float) -> None:
+    chance, least = s.chance[r], s.least_chance[r]
+    s.explores[r] = uniform <= max(chance, least)
+    if least > chance:
+        s.log_odds[r] += np.log(chance / least if s.explores[r] else (1 - chance) / (1 - least))
 
 
 @inlined

@@ -45,6 +45,8 @@ class State(NamedTuple):
     top: Row  # its mean
     lead: Row  # its distance from the runner-up, while leaping; `load` finds ties by it
     chance: Row  # ε_t, for a greedy rule
+    least_chance: Row  # a chance with which `rare_events` makes a lane explore, if ε_t is less
+    log_odds: Row  # the log of the likelihood ratio that undoes it
     explores: Row  # 1 where the rule's choice is wanted, else 0
     batch: Row  # the samples that a batch rule is to split
     typical: Row  # the variance that `load` lends to a design whose outputs have not varied
@@ -83,7 +85,7 @@ def take_lanes(s: State, lanes: Ints) -> State:
     """A new state with the paths of these lanes. What the rules work out on the way is not kept."""
     means, counts, variances = (table.take(lanes, axis=1) for table in (s.mean, s.n, s.variance))
     new = new_state(means, counts, variances, s.initial, s.wanted)
-    for name in ("total", "choice", "owed"):
+    for name in ("total", "choice", "owed", "chance", "least_chance", "log_odds"):
         getattr(new, name)[..., : lanes.size] = getattr(s, name).take(lanes, axis=-1)
     return new._replace(estimated=s.estimated, quick_rng=s.quick_rng)
 

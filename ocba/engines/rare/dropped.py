@@ -25,7 +25,7 @@ class ShiftedRounds:
     ) -> None:
         k = setup.problem.k
         self._mixture, self._best = proposal.mixture, setup.problem.best
-        self._shift, _ = self._mixture.draw(lanes, rng).later()
+        self._shift, _ = self._mixture.draw(lanes, setup.n0, rng).later()
         self._paths = Tournament(setup, lanes, rng)
         self._rounds, self._played = list(schedule(setup, budget)), 0
         self._failed = np.zeros(lanes, dtype=bool)

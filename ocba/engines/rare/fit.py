@@ -6,8 +6,9 @@ its members. With ⟨·⟩ for the mean over the members, and in the notation of
 
     θ = ⟨n x⟩ / ⟨n⟩,    s² = ⟨Q⟩ / ⟨n − 1⟩,    τ² = (⟨n x²⟩ − s² ⟨n > 0⟩) / ⟨n⟩ − θ² + d,
 
-with τ² cut at 0. Here d = 1 / (m ⟨n⟩) is roughly the squared standard error of θ, from m effective
-members. Adding it widens a component that rests on few failures, so that it still covers its route.
+with τ² cut at 0, or in a first segment a little above −s² / n. Here d = 1 / (m ⟨n⟩) is roughly the
+squared standard error of θ, from m effective members. Adding it widens a component that rests on
+few failures, so that it still covers its route.
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ from ocba.engines.rare.mixture import Ends, Mixture
 DRAWS = 2000  # failures are resampled this many times, which bounds the cost of a fit
 _ROUNDS = 4  # a close fit is not wanted, since the next rung's failures will differ
 _LEAST_MEMBERS = 0.01  # a component is dropped once it holds under a hundredth of one draw
+_NARROWEST = 0.9  # the part of its variance that the mean of a first segment may lose
 _TINY = 1e-9  # keeps a segment with no samples from dividing by zero
 
 # A shift that is only noise adds variance to every weight, so θ and τ are set to 0 unless θ² is
@@ -35,10 +37,10 @@ def learned(
     paths, weights = np.unique(rng.choice(priorities.size, DRAWS, p=priorities), return_counts=True)
     ends = ends.take(paths)
     seeds = _spread_over_winners(ends, weights, components, rng)
-    mixture = _maximise(setup, ends, weights * (np.arange(paths.size) == seeds[:, None]))
+    mixture = matched(setup, ends, weights * (np.arange(paths.size) == seeds[:, None]))
     for _ in range(_ROUNDS):
-        members = weights * softmax(mixture.log_ratios(ends), axis=0)
-        mixture = _maximise(setup, ends, members[members.sum(axis=1) > _LEAST_MEMBERS])
+        members = weights * softmax(mixture.widened().log_ratios(ends), axis=0)
+        mixture = matched(setup, ends, members[members.sum(axis=1) > _LEAST_MEMBERS])
     return mixture
 
 
@@ -49,7 +51,7 @@ def _spread_over_winners(ends: Ends, weights: Ints, count: int, rng: np.random.G
     return np.unique(order[np.searchsorted(np.cumsum(weights[order]), places)])
 
 
-def _maximise(setup: Setup, ends: Ends, members: Floats) -> Mixture:
+def matched(setup: Setup, ends: Ends, members: Floats) -> Mixture:
     """The M-step, from (component, path) weights.
 
     Shares go by the square root of each component's mass, so that minor routes keep some paths.
@@ -63,9 +65,12 @@ def _maximise(setup: Setup, ends: Ends, members: Floats) -> Mixture:
     noise = scales**2 * _mean(np.sign(n), members)
     excess = (_mean(n * x**2, members) - noise) / counts - centres**2
     is_moved = (centres**2 > _EVIDENCE * doubts) | (scales < 1)
-    widths, shares = np.sqrt(np.maximum(excess + doubts, 0)), np.sqrt(masses)
+    least = np.where(
+        np.arange(len(counts))[:, None] < setup.problem.k, -_NARROWEST * scales**2 / setup.n0, 0
+    )
+    spreads, shares = np.maximum(excess + doubts, least), np.sqrt(masses)
     fitted = Mixture.of_true_worlds(setup.problem.k, shares.size)
-    fitted.centres[:-1], fitted.widths[:-1] = is_moved * centres, is_moved * widths
+    fitted.centres[:-1], fitted.spreads[:-1] = is_moved * centres, is_moved * spreads
     fitted.scales[:-1], fitted.shares[:] = scales, shares / shares.sum()
     return fitted
 

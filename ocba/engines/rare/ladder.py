@@ -16,13 +16,17 @@ from ocba.engines.parallel import blocks_of, in_flight, run_blocks
 from ocba.engines.protocol import Setup
 from ocba.engines.rare.estimate import LEAST_ESS, LogMean
 from ocba.engines.rare.fit import DRAWS
-from ocba.engines.rare.mixture import Failures, windows_for
+from ocba.engines.rare.mixture import Failures
 from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal
 from ocba.engines.rare.search import search_for
 from ocba.engines.stepper import LANES, block_bytes
 
 _LANES, _CELLS = 512, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
+_THIN, _MOST_REHEARSALS = (
+    6,
+    8,
+)  # a run with so few effective failures has not yet settled on a route
 _STALE = 1.2  # a budget that is this many times the last pilot's gets a pilot of its own
 
 # A pilot has a part of the paths that were asked for: enough to meet each route, and not many
@@ -92,6 +96,7 @@ class Ladder:
         """Run in stages, until the error is small enough or the paths are spent."""
         problem, paths, size = self._setup.problem, 0, self._replications
         weights, costs, regrets = np.empty((3, 0))
+        self._prepare(budget)
         while size:
             for first in range(0, size, self._largest_run):
                 run = self._run(budget, min(size - first, self._largest_run), 0 if paths else share)
@@ -109,6 +114,16 @@ class Ladder:
             size = 0 if precision is None else min(_more_paths(point, precision), most - paths)
         return point
 
+    def _prepare(self, budget: float) -> None:
+        """Rehearse again while a few paths carry all the weight, and then try out any surges."""
+        lessons = self._lessons
+        for _ in range(_MOST_REHEARSALS):
+            if not lessons.seen or LogMean.of(lessons.seen[0].weights, self._pilot).ess > _THIN:
+                break
+            self._run(budget, self._pilot, 0, is_pilot=True)
+        if lessons.is_untried:
+            self._run(budget, self._pilot, 0)
+
     @property
     def _largest_run(self) -> int:
         """Added paths come in runs of a bounded size, each of which learns from the one before."""
@@ -124,8 +139,7 @@ class Ladder:
         setup, seed = self._setup, substream(self._seed, self._runs)
         search = search_for(setup)
         proposal = self._lessons.propose(budget, search.suggest(setup, budget, self._rng), is_pilot)
-        seeks = is_pilot and search.has_late_route and windows_for(setup, budget).size > 0
-        proposal = proposal._replace(floor=self._floor, seeks_near_failures=seeks)
+        proposal = proposal._replace(floor=self._floor)
         run = run_paths(
             setup, budget, proposal, paths, seed, self._executor, lambda x: self._report(x * share)
         )
@@ -195,14 +209,14 @@ def _rungs(setup: Setup, budgets: Floats, rehearse: bool) -> Iterator[tuple[floa
     """Yield (budget, whether its estimate is kept).
 
     A pilot rehearses each that is kept, unless it would cost as much as the run itself. Even
-    then it does so now and again where there is a late route, which only pilots learn.
+    then it does so now and again for an anytime policy, since only pilots learn the late route.
     """
     budget = piloted = float(setup.initial)
     yield budget, False
     for target in budgets:
         while budget < target:
             budget = min(float(np.ceil(search_for(setup).next_rung(budget))), target)
-            is_stale = search_for(setup).has_late_route and budget > _STALE * piloted
+            is_stale = setup.policy.rule.anytime and budget > _STALE * piloted
             if rehearse or is_stale or budget < target:
                 piloted = budget
                 yield budget, False

@@ -20,20 +20,29 @@ from ocba.engines.rare.paths import Moments
 _SPARSE = 8  # a rival is left alone if the policy has given it under one sample in so many
 _LEAST_SHARE = 0.02  # of the near failures, for which a component and a rival get a surge
 
-# A window is this many times r, or the next longer one, since the rival may get only some of the
-# last samples. The shift of a surge varies by this part of itself.
-_ROOM, _SHARES_OF_WINDOWS, _WIDTH = 1.5, (0.6, 0.4), 0.15
+_ROOM = 1.5  # a window is at least this many times r
+_WIDTH = 0.15  # the shift of a surge varies by this part of itself
+
+# The rival may get only some of the last samples, or may lead early and have to hold on. So a surge
+# has variants, each with a share, a window that is so many sizes longer, and a factor for r.
+_VARIANTS = (0.5, 0, 1), (0.25, 1, 1), (0.15, 1, 3), (0.1, 2, 6)
 
 
 def near_failures(
-    setup: Setup, budget: float, now: Moments, rng: np.random.Generator
+    setup: Setup, budget: float, now: Moments, freedom: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
-    """For paths that end right: a rival, drawn by its chance, and the log of the total chance."""
-    samples, shifts = _surge(setup, budget, now.counts, now.means)
+    """For paths that end right: a rival, drawn by its chance, and the log of the total chance.
+
+    `freedom` is the chance that the policy considers the rivals at all.
+    """
+    below, short, samples = _catching_up(setup, budget, now.counts, now.means)
+    shifts = np.maximum(below + short / samples, 0)
     is_alone = now.counts - setup.n0 < (budget - setup.initial) / _SPARSE
     logs = np.where(is_alone, -samples * shifts**2 / 2, -np.inf)
     logs[setup.problem.best] = -np.inf
-    return (logs + rng.gumbel(size=logs.shape)).argmax(axis=0), np.logaddexp.reduce(logs)
+    return (logs + rng.gumbel(size=logs.shape)).argmax(axis=0), np.logaddexp.reduce(logs) + np.log(
+        freedom
+    )
 
 
 def with_surges(
@@ -50,23 +59,26 @@ def with_surges(
     members = members[parents] * (ends.selected == rivals[:, None]) / masses[:, None]
 
     counts, sums = ends.counts[:k] + ends.counts[k:], ends.counts * ends.deviations
-    needed = _surge(setup, budget, counts, (sums[:k] + sums[k:]) / counts)
+    needed = _catching_up(setup, budget, counts, (sums[:k] + sums[k:]) / counts)
     own = ends.selected, np.arange(priorities.size)
-    samples, shifts = (np.vecdot(members, values[own]) for values in needed)
+    below, short, samples = (np.vecdot(members, values[own]) for values in needed)
 
-    routes = mixture.take(parents)._replace(surging=rivals, shares=np.sqrt(masses))
-    routes.centres[-1], routes.widths[-1] = shifts, _WIDTH * shifts
-    shortest = np.searchsorted(WINDOWS, _ROOM * samples)
-    windows = np.minimum([shortest, shortest + 1], windows_for(setup, budget).size - 1)
-    variants = (routes._replace(windows=each) for each in windows)
-    return Mixture.blend(*zip(_SHARES_OF_WINDOWS, variants, strict=True))
+    shortest, variants = np.searchsorted(WINDOWS, _ROOM * samples), []
+    for share, longer, slower in _VARIANTS:
+        windows = np.minimum(shortest + longer, windows_for(setup, budget).size - 1)
+        routes = mixture.take(parents)._replace(surging=rivals, windows=windows)
+        shifts = below + short / (slower * samples)
+        routes.centres[-1], routes.spreads[-1] = shifts, (_WIDTH * shifts) ** 2
+        variants.append((share, routes._replace(shares=np.sqrt(masses))))
+    return Mixture.blend(*variants)
 
 
-def _surge(setup: Setup, budget: float, counts: Floats, means: Floats) -> tuple[Floats, Floats]:
-    """For each design and path, the r and the shift with which it would catch up with the best."""
+def _catching_up(
+    setup: Setup, budget: float, counts: Floats, means: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """g, D and r for each design and path."""
     problem, longest = setup.problem, windows_for(setup, budget)[-1] / 2
     level = problem.gaps[:, None] + problem.stds[problem.best] * means[problem.best]
-    below = level / problem.stds[:, None]  # g
-    short = counts * (below - means)  # D
-    samples = np.clip(short / np.maximum(below, np.finfo(float).eps), 1, longest)
-    return samples, np.maximum(below + short / samples, 0)
+    below = level / problem.stds[:, None]
+    short = counts * (below - means)
+    return below, short, np.clip(short / np.maximum(below, np.finfo(float).eps), 1, longest)

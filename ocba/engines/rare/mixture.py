@@ -7,7 +7,8 @@ v = s² + n τ², and Q / s² is χ² with n − 1 degrees of freedom. Against t
 
     2 ln Λ = Σ over the segments of  n x² − n (x − θ)² / v − ln v + Q (1 − 1 / s²) − (n − 1) ln s².
 
-The policy is the same in every world, so its choices cancel from the ratio.
+The policy is the same in every world, so its choices cancel from the ratio. A first segment has a
+fixed n, so its x is drawn directly, and its τ² may be negative.
 """
 
 from collections.abc import Iterable
@@ -32,8 +33,8 @@ def windows_for(setup: Setup, budget: float) -> Ints:
 class Ends(NamedTuple):
     """The final states of some paths, as (row, path) arrays.
 
-    The rows are each design's first samples, and each design's later ones. While a block is weighed,
-    two more follow for each window: the winner's later samples before it, and those in it.
+    The rows are each design's first samples, and then each design's later ones. While a block is
+    weighed, two more follow for each window: the winner's later samples before it, and those in it.
     """
 
     counts: Floats  # n
@@ -48,10 +49,6 @@ class Ends(NamedTuple):
 
     def take(self, paths: np.ndarray) -> "Ends":
         return Ends._make(values.take(paths, axis=-1) for values in self)
-
-    def with_stops(self, stops: int) -> "Ends":
-        """The last strata of a shorter run stand for the rest."""
-        return self._replace(strata=self.strata.take(np.arange(stops), axis=0, mode="clip"))
 
     def without_windows(self, k: int) -> "Ends":
         counts, deviations, squares, strata, selected = self
@@ -86,7 +83,7 @@ class Mixture(NamedTuple):
     """(segment, component) arrays. With θ = τ = 0 and s = 1, a segment is left alone."""
 
     centres: Floats  # θ
-    widths: Floats  # τ
+    spreads: Floats  # τ²
     scales: Floats  # s
     shares: Floats  # π, as (component,)
     surging: Ints  # (component,): the design that has the last segment
@@ -95,9 +92,9 @@ class Mixture(NamedTuple):
     @classmethod
     def of_true_worlds(cls, k: int, count: int) -> "Mixture":
         """Components with equal shares that leave every segment alone, for a route to change."""
-        centres, widths = np.zeros((2, 2 * k + 1, count))
+        centres, spreads = np.zeros((2, 2 * k + 1, count))
         surging, windows = np.full((2, count), NOBODY)
-        return cls(centres, widths, centres + 1, np.full(count, 1 / count), surging, windows)
+        return cls(centres, spreads, centres + 1, np.full(count, 1 / count), surging, windows)
 
     @classmethod
     def blend(cls, *parts: tuple[float, "Mixture"]) -> "Mixture":
@@ -109,12 +106,16 @@ class Mixture(NamedTuple):
     def take(self, components: Ints) -> "Mixture":
         return Mixture._make(values.take(components, axis=-1) for values in self)
 
-    def draw(self, lanes: int, rng: np.random.Generator) -> Worlds:
-        chosen = rng.choice(self.shares.size, lanes, p=self.shares)
-        centres, widths, scales, _, surging, windows = self.take(chosen)
-        return Worlds(
-            centres + widths * rng.standard_normal(widths.shape), scales, surging, windows
-        )
+    def widened(self) -> "Mixture":
+        return self._replace(spreads=np.maximum(self.spreads, 0))
+
+    def draw(self, lanes: int, n0: int, rng: np.random.Generator) -> Worlds:
+        components = rng.choice(self.shares.size, lanes, p=self.shares)
+        centres, spreads, scales, _, surging, windows = self.take(components)
+        k = len(centres) // 2
+        spreads[:k] += scales[:k] ** 2 / n0
+        shifts = centres + np.sqrt(spreads) * rng.standard_normal(spreads.shape)
+        return Worlds(shifts, scales, surging, windows, components, centres[:k])
 
     def log_ratios(self, ends: Ends) -> Floats:
         """(component, path): ln(π_c Λ_c), or −∞ if the component does not count that winner."""
@@ -160,17 +161,18 @@ def _add_log_ratios(
     for c in range(mixture.shares.size):
         products[:] = 1.0
         for i in range(len(mixture.centres)):
-            centre, width, scale = mixture.centres[i, c], mixture.widths[i, c], mixture.scales[i, c]
-            if centre == 0 and width == 0 and scale == 1:
+            centre, spread = mixture.centres[i, c], mixture.spreads[i, c]
+            scale = mixture.scales[i, c]
+            if centre == 0 and spread == 0 and scale == 1:
                 continue
             row, narrowing, log_variance = rows[i, c], 1 - scale**-2, np.log(scale**2)
             for path in range(products.size):
                 n, x = ends.counts[row, path], ends.deviations[row, path]
-                spread = scale**2 + n * width**2  # v
-                of_mean = n * (x**2 - (x - centre) ** 2 / spread)
+                v = scale**2 + n * spread
+                of_mean = n * (x**2 - (x - centre) ** 2 / v)
                 of_squares = ends.squares[row, path] * narrowing - (n - 1) * log_variance
                 ratios[c, path] += (of_mean + of_squares) / 2
-                products[path] *= spread
+                products[path] *= v
             for path in range(products.size):  # apart, so that the loop above is vectorised
                 if not 1e-100 < products[path] < 1e100:
                     ratios[c, path] -= np.log(products[path]) / 2

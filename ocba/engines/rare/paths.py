@@ -13,6 +13,8 @@ from ocba._checks import Bools, Floats, Ints
 from ocba.engines.protocol import Setup
 from ocba.engines.stepper import GaussianStepper
 
+_COUNTABLE = 2**45  # a float counts exactly to many times this
+
 
 class Moments(NamedTuple):
     """The count, mean and sum of squares of some samples, as (design, lane) arrays."""
@@ -34,20 +36,22 @@ class Moments(NamedTuple):
 
 
 class Paths:
-    """The first n0 samples are drawn with these shifts of the means and factors of the stds."""
+    """The first n0 samples have exactly these means, and are drawn with the stds so scaled."""
 
     def __init__(
         self,
         setup: Setup,
-        budget: float,
+        budget: int,
         shifts: Floats,
         scales: Floats,
         rng: np.random.Generator,
         engine: type[GaussianStepper],
     ) -> None:
-        self.block = engine(setup, np.array([budget]), shifts.shape[1], rng, shifts, scales)
+        self.block = engine(setup, np.array([float(budget)]), shifts.shape[1], rng, shifts, scales)
         self._means, self._stds = (values[:, None] for values in setup.units())
-        self._shifts = shifts
+        self._shifts, self._pause, self._origin = shifts, setup.initial, 0
+        s, w = self.block.state, self.block.world
+        w.error[:], s.mean[:, : s.lanes] = 0.0, w.mean
 
     @property
     def arrived(self) -> Bools:
@@ -67,8 +71,29 @@ class Paths:
         means = self._shifts + w.error / self._stds
         return Moments(self.counts.copy(), means, w.squares / self._stds**2)
 
-    def head_for(self, stop: float) -> None:
-        self.block.trace.samples[0], self.block.trace.reached[:] = stop, 0
+    @property
+    def log_odds(self) -> Floats:
+        """What undoes `urge`."""
+        return self.block.state.log_odds[: self.block.state.lanes]
+
+    @property
+    def freedom(self) -> Floats:
+        """The chance that the policy's last decision was free to leave the leader."""
+        s = self.block.state
+        return s.chance[: s.lanes] if self.block.frame.greedy else np.ones(s.lanes)
+
+    def head_for(self, pause: int) -> None:
+        """A float cannot count the last few of 1e30 samples, so for those the clock is set back."""
+        s, trace = self.block.state, self.block.trace
+        if pause - self._pause < (pause - self._origin) / _COUNTABLE:
+            s.total[:] = s.total - float(self._pause) + _COUNTABLE
+            self._origin = self._pause - _COUNTABLE
+            self.block.state = s._replace(initial=s.initial - self._origin)
+        self._pause, trace.samples[0], trace.reached[:] = pause, pause - self._origin, 0
+
+    def urge(self, chances: Floats) -> None:
+        """Make a greedy policy explore with at least these chances, from now on."""
+        self.block.state.least_chance[: chances.size] = chances
 
     def move_to(self, shifts: Floats, scales: Floats) -> None:
         """Draw the samples from now on in another world."""

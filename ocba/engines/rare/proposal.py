@@ -11,35 +11,36 @@ import numpy as np
 
 from ocba._checks import Floats
 from ocba.engines.protocol import Setup
-from ocba.engines.rare.fit import learned
+from ocba.engines.rare import fit, priorities
 from ocba.engines.rare.late import with_surges
-from ocba.engines.rare.mixture import Ends, Failures, Mixture, log_totals
+from ocba.engines.rare.mixture import Ends, Failures, Mixture
 from ocba.engines.rare.splitting import quotas_from
 
-TRUE_SHARE = 0.04  # of the paths are from the true world, so no 1 / Σ π Λ exceeds 1 / TRUE_SHARE
-_SUGGESTED, _LEARNED = 0.15, 0.85  # shares of the other paths: to find routes, and to measure them
 MEMORY = 3  # runs that a proposal learns from; with fewer, a route is more easily lost
-_FADING = 2  # a run counts this many times the one before it, whose budget was further away
+TRUE_SHARE = 0.04  # of the paths are from the true world, so no 1 / Σ π Λ exceeds 1 / TRUE_SHARE
+_SUGGESTED = 0.15  # of the other paths look for routes, and the rest measure them
 _COMPONENTS, _LATE_COMPONENTS = 20, 4  # more would cover more routes, with fewer paths to fit each
+_NEAR_FAILURES = 40  # so many at least count in a fit
+_WIDE = 0.4  # of a component's paths keep their starts' whole variance, which bounds the weights
+_CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.08  # the share of the components that follow the contests
 
-# Failures are learned from by their weights, raised to a power under 1 so that a few heavy ones do
-# not take every component. A part goes by route instead, with the routes' totals nearly levelled.
-_TEMPERING, _LEVELLING = 0.85, 0.75
-_BY_WEIGHT, _BY_ROUTE = 0.8, 0.2
-_LEAST_NEAR = 40  # the weights of near failures are tempered until so many are effective
-
-# Near failures overstate the late route, since the policy must still return to the rival. So they
-# count for less when the learned paths are shared out. A pilot gives them a share in any case, and
-# another run gives them none where they are negligible.
-_NEAR_WORTH, _NEGLIGIBLE = 0.3, 0.005
-_LEAST_LATE, _LEAST_LATE_IN_PILOT, _MOST_LATE = 0.05, 0.15, 0.75
+# The late route's share. Near failures overstate that route, since the policy must still return
+# to the rival, so their odds count for less. A run with surges tells better: the share then goes
+# by the spread of the two kinds of failure, with a margin, since a short run sees too little of it.
+_NEAR_WORTH, _MARGIN = 0.3, 2
+_NEGLIGIBLE, _LEAST_LATE, _MOST_LATE = 0.02, 0.12, 0.75
 
 
 class Proposal(NamedTuple):
     mixture: Mixture
     quotas: Floats = np.empty(0)  # (stop, stratum); with no rows, no path is split
     floor: float = -np.inf  # a log weight under which a path need not be finished
-    seeks_near_failures: bool = False
+    is_pilot: bool = False
+
+    def mixed(self, share: float, other: "Proposal") -> "Proposal":
+        """Give the other one this share."""
+        mixture = Mixture.blend((1 - share, self.mixture), (share, other.mixture))
+        return Proposal(mixture, (1 - share) * self.quotas + share * other.quotas)
 
 
 class Lessons:
@@ -49,64 +50,65 @@ class Lessons:
         self._setup, self._rng = setup, rng
         self.seen: list[Failures] = []  # of the last few runs, the latest first
         self._near: Failures | None = None  # of the last pilot
-        self._late_share = 0.0
+        self._late_share = 0.0  # in a run that is no pilot
+        self.is_untried = False  # whether the late route may matter, and has had no run with surges
 
     def learn(self, run: Failures, is_pilot: bool) -> None:
-        from scipy.special import expit
-
-        plain, near = (run.take(np.flatnonzero(run.late == kind)) for kind in (False, True))
+        plain, late = (run.take(np.flatnonzero(run.late == kind)) for kind in (False, True))
         if plain.weights.size:
             self.seen = [plain, *self.seen][:MEMORY]
-        if is_pilot and near.weights.size:
-            odds = np.logaddexp.reduce(near.weights) - np.logaddexp.reduce(plain.weights)
-            self._near, self._late_share = near, expit(odds + np.log(_NEAR_WORTH))
+        if is_pilot and late.weights.size:
+            share = _share(_NEAR_WORTH, late.weights, plain.weights, power=1)
+            self._near, self.is_untried = late, share > _NEGLIGIBLE
+            self._late_share = np.clip(share, _LEAST_LATE, _MOST_LATE) if self.is_untried else 0.0
+        elif self._late_share and not is_pilot:
+            worth = _MARGIN * np.sqrt(self._late_share / (1 - self._late_share))
+            share = _share(worth, late.weights, plain.weights, power=2)
+            self._late_share, self.is_untried = np.clip(share, _LEAST_LATE, _MOST_LATE), False
 
     def propose(self, budget: float, suggested: Mixture, is_pilot: bool) -> Proposal:
         others, quotas = suggested, np.empty(0)
         if self.seen:
-            found, quotas = self._learned(budget, is_pilot)
-            others = Mixture.blend((_SUGGESTED, suggested), (_LEARNED, found))
+            learned = self._from_failures(is_pilot)
+            if self._near and (is_pilot or self._late_share):
+                late = self._from_near_failures(self._near, budget, is_pilot)
+                learned = learned.mixed(max(self._late_share, _LEAST_LATE), late)
+            others = Mixture.blend((_SUGGESTED, suggested), (1 - _SUGGESTED, learned.mixture))
+            quotas = learned.quotas
         true_world = Mixture.of_true_worlds(self._setup.problem.k, 1)
-        return Proposal(Mixture.blend((TRUE_SHARE, true_world), (1 - TRUE_SHARE, others)), quotas)
+        mixture = Mixture.blend((TRUE_SHARE, true_world), (1 - TRUE_SHARE, others))
+        return Proposal(mixture, quotas, is_pilot=is_pilot)
 
-    def _learned(self, budget: float, is_pilot: bool) -> tuple[Mixture, Floats]:
-        """The components and the quotas."""
-        setup, k, stops = self._setup, self._setup.problem.k, len(self.seen[0].ends.strata)
-        ends = Ends.join(run.ends.with_stops(stops) for run in self.seen)
-        faded = [_priorities(run) / _FADING**age for age, run in enumerate(self.seen)]
-        priorities = np.concatenate(faded) / np.concatenate(faded).sum()
-        plain = learned(setup, ends, priorities, _COMPONENTS, self._rng)
-        quotas = quotas_from(ends.strata, priorities, k)
-        if self._near is None or not (is_pilot or self._late_share > _NEGLIGIBLE):
-            return plain, quotas
+    def _from_failures(self, is_pilot: bool) -> Proposal:
+        setup, shares = self._setup, priorities.pooled(self.seen)
+        ends = Ends.join(self._padded(run) for run in self.seen)
+        mixture = fit.learned(setup, ends, shares, _COMPONENTS, self._rng)
+        found = Proposal(mixture, quotas_from(ends.strata, shares, setup.problem.k))
+        if setup.policy.rule.anytime and setup.problem.k > 3:
+            members = priorities.by_contest(setup, self.seen)
+            if len(members):
+                quotas = quotas_from(ends.strata, members.mean(axis=0), setup.problem.k)
+                contests = Proposal(fit.matched(setup, ends, members), quotas)
+                found = found.mixed(_CONTESTS_IN_PILOT if is_pilot else _CONTESTS, contests)
+        return found.mixed(_WIDE, found._replace(mixture=found.mixture.widened()))
 
-        ends, priorities = self._near.ends.with_stops(stops), _tempered(self._near.weights)
-        late = learned(setup, ends, priorities, _LATE_COMPONENTS, self._rng)
+    def _from_near_failures(self, near: Failures, budget: float, is_pilot: bool) -> Proposal:
+        setup, ends = self._setup, self._padded(near)
+        shares = priorities.tempered(near.weights, _NEAR_FAILURES)
+        mixture = fit.learned(setup, ends, shares, _LATE_COMPONENTS, self._rng).widened()
         if not is_pilot:
-            late = with_surges(setup, budget, late, ends, priorities)
-        share = np.clip(
-            self._late_share, _LEAST_LATE_IN_PILOT if is_pilot else _LEAST_LATE, _MOST_LATE
-        )
-        quotas = (1 - share) * quotas + share * quotas_from(ends.strata, priorities, k)
-        return Mixture.blend((1 - share, plain), (share, late)), quotas
+            mixture = with_surges(setup, budget, mixture, ends, shares)
+        return Proposal(mixture, quotas_from(ends.strata, shares, setup.problem.k))
+
+    def _padded(self, run: Failures) -> Ends:
+        """With the stops of the latest run. The last strata of a shorter one stand for the rest."""
+        stops = np.arange(len(self.seen[0].ends.strata))
+        return run.ends._replace(strata=run.ends.strata.take(stops, axis=0, mode="clip"))
 
 
-def _priorities(run: Failures) -> Floats:
-    """Here a route is told by the design that won, and the most-sampled of the others."""
-    from scipy.special import softmax
+def _share(worth: float, logs: Floats, others: Floats, power: int) -> float:
+    """The share that goes by the norms of two sets of weights, if the first has this worth."""
+    from scipy.special import expit
 
-    log_weights, winners, k = run.weights, run.ends.selected, len(run.spent)
-    busiest = np.where(np.arange(k)[:, None] == winners, -1, run.spent).argmax(axis=0)
-    _, route = np.unique(winners * k + busiest, return_inverse=True)
-    by_weight = softmax(_TEMPERING * log_weights)
-    by_route = softmax(log_weights - _LEVELLING * log_totals(log_weights, route))
-    return _BY_WEIGHT * by_weight + _BY_ROUTE * by_route
-
-
-def _tempered(log_weights: Floats) -> Floats:
-    from scipy.special import softmax
-
-    power = _TEMPERING
-    while np.sum(softmax(power * log_weights) ** 2) > max(1 / _LEAST_NEAR, 4 / log_weights.size):
-        power *= _TEMPERING
-    return softmax(power * log_weights)
+    first, second = (np.logaddexp.reduce(power * each) / power for each in (logs, others))
+    return expit(np.log(worth) + first - second) if logs.size else 0.0

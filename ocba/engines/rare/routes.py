@@ -13,14 +13,20 @@ from ocba.engines.rare.mixture import Mixture
 from ocba.problem import Problem
 
 # Each component adds to the cost of every weight, which limits their number.
-_BY_LEADERS, _BY_ODD_STARTS = 100, 60
+_BY_LEADERS, _BY_STAIRCASES, _BY_ODD_STARTS = 70, 40, 50
 _RIVALS, _PAIRED = 16, 8  # the closest rivals that may lead: alone, and tied with one another
-_SHARES = 0.6, 0.4  # of the two families of routes, when variances are estimated
 
 # In standard errors of a first segment. A bad start goes this far under the leaders: from barely
 # behind, to so far that the design is not looked at again. An odd start goes this far beyond.
 _SHALLOWEST, _DEEPEST, _FURTHEST_ODD = 0.3, 5, 4
 _WIDTH = 0.5  # τ of a first segment, in the same unit, so that neighbouring components overlap
+
+# A staircase has at most so many steps, and each multiplies the samples spent by a factor in this
+# range. Its tie leaves at most this part of the gap, and chance alone gives it this z-score.
+_MOST_STEPS, _STEP_GROWTH, _LOOSEST, _TIED_Z = 8, (1.4, 2.2), 0.35, 0.7
+# The first design to recover starts behind by the tie's z-score times a margin, and each later one
+# by about this part more. The starts lose most of their variance, so that they stay in that order.
+_MARGINS, _RISER, _NARROWING = (0.9, 1.6), 0.15, 0.9
 
 _EITHER = 0.5  # the chance of each variant, where nothing says which is likelier
 _BEST_SINKS = 0.6  # the chance that an odd start is the best design's, which is the commoner case
@@ -29,10 +35,12 @@ _BEST_SINKS = 0.6  # the chance that an odd start is the best design's, which is
 def when_stepping(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
     rivals = _closest_rivals(setup.problem)
     pairs = [(j, j) for j in rivals] + [(setup.problem.best, j) for j in rivals]
-    routes = _false_leaders(setup, budget, [*pairs, *combinations(rivals[:_PAIRED], 2)], rng)
-    if not setup.estimated:
-        return routes
-    return Mixture.blend(*zip(_SHARES, (routes, odd_starts(setup, budget, rng)), strict=True))
+    routes = [_false_leaders(setup, budget, [*pairs, *combinations(rivals[:_PAIRED], 2)], rng)]
+    if setup.problem.k > 3:
+        routes.append(_staircases(setup, budget, rng))
+    if setup.estimated:
+        routes.append(odd_starts(setup, budget, rng))
+    return Mixture.blend(*((1.0, each) for each in routes))
 
 
 def when_leaping(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
@@ -65,7 +73,7 @@ def _false_leaders(
     variance_powers = rng.uniform(0, 1, _BY_LEADERS)
     scales = np.where(sunk & quiet, budget ** -(variance_powers / 2), 1.0)
     routes = Mixture.of_true_worlds(problem.k, _BY_LEADERS)
-    for field, values in zip(routes, (centres, widths, scales), strict=False):
+    for field, values in zip(routes, (centres, widths**2, scales), strict=False):
         field[:-1] = values.reshape(-1, _BY_LEADERS)
     return routes
 
@@ -79,6 +87,35 @@ def _draw_leaders(
     first, last = rng.choice(pairs, _BY_LEADERS, p=odds / odds.sum()).T
     designs = np.arange(problem.k)[:, None]
     return (designs == first) | (designs == last)
+
+
+def _staircases(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
+    """Two neighbours nearly tie, while the better designs start badly and recover one at a time.
+
+    Each new leader takes samples until it has caught up with the old ones, so the tie need last
+    for only a part of the budget. The best design starts lowest, and its turn never comes.
+    """
+    problem, k, count = setup.problem, setup.problem.k, _BY_STAIRCASES
+    order = np.argsort(problem.gaps, kind="stable")  # from here, designs are in this order
+    ranks, gaps, stds = np.arange(k)[:, None], problem.gaps[order], problem.stds[order]
+    thetas = np.diff(gaps) / (stds[1:] + stds[:-1])  # from each design to the next
+    odds = 1 / np.arange(1, min(k - 3, _MOST_STEPS) + 1)
+    upper = 2 + rng.choice(odds.size, count, p=odds / odds.sum())  # the better one of the two
+
+    left = rng.uniform(0, _LOOSEST, count) * thetas[upper]
+    tie = (thetas[upper] - left) * ((ranks == upper + 1) * 1.0 - (ranks == upper))
+    level = gaps[upper] + (thetas[upper] - left) * stds[upper]
+    lasts = budget / rng.uniform(*_STEP_GROWTH, count) ** (upper - 1)
+    z = np.hypot(_TIED_Z, left * np.sqrt(lasts)) * rng.uniform(*_MARGINS, count)
+    risers = rng.exponential(_RISER, (k, count)) * (ranks < upper - 1)
+    depths = z * (1 + np.cumsum(risers[::-1], axis=0)[::-1]) / np.sqrt(setup.n0)
+    closing = rng.uniform(0, _LOOSEST, count) * thetas[1] * ((ranks == 2) * 1.0 - (ranks == 1))
+
+    routes, waits = Mixture.of_true_worlds(k, count), ranks < upper
+    routes.centres[order] = np.where(waits, (gaps[:, None] - level) / stds[:, None] - depths, tie)
+    routes.spreads[order] = waits * -_NARROWING / setup.n0
+    routes.centres[k + order] = np.where(waits, closing, tie)
+    return routes
 
 
 def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
@@ -95,10 +132,8 @@ def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
     beyond = error * _FURTHEST_ODD * rng.random(count) ** 2  # mostly a little
     distance = problem.gaps[rival] / problem.stds[odd] + beyond
     routes, cells = Mixture.of_true_worlds(problem.k, count), (odd, np.arange(count))
-    routes.centres[cells], routes.widths[cells] = (
-        np.where(sinks, -distance, distance),
-        error * _WIDTH,
-    )
+    routes.centres[cells] = np.where(sinks, -distance, distance)
+    routes.spreads[cells] = (error * _WIDTH) ** 2
     if setup.estimated:
         routes.scales[cells] = budget ** -rng.random(count)
     return routes

@@ -10,7 +10,7 @@ from ocba.engines.leap import LeapBlock
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import late, splitting
 from ocba.engines.rare.history import History
-from ocba.engines.rare.mixture import WINDOWS, Failures, log_totals
+from ocba.engines.rare.mixture import WINDOWS, Failures, log_totals, windows_for
 from ocba.engines.rare.paths import Paths
 from ocba.engines.rare.proposal import Proposal
 from ocba.engines.rare.worlds import NOBODY
@@ -20,6 +20,10 @@ from ocba.lanes.jit.vectors import WIDTH
 # Stops that are closer together steer the paths better, but each adds noise to the weights.
 _STOP_GROWTH, _LEAST_STRETCH = 1.25, 100
 _LEAP_POWER, _LARGEST_LEAP_GROWTH = 0.15, 10  # leaps go by ln t, so t grows by a power of itself
+
+# A pilot forgives a path this part of its component's mean rough weight. Splitting would otherwise
+# drop every path of a route that is not yet among the likeliest.
+_PATIENCE = 0.7
 
 MOST_LEAPS = 200_000  # in one path, roughly; beyond it, the estimate is reported as missing
 _LEAPS_PER_STEP = 2_000
@@ -34,20 +38,20 @@ class Sampler:
     def __init__(
         self, setup: Setup, budget: float, proposal: Proposal, lanes: int, rng: np.random.Generator
     ) -> None:
-        self._setup, self._budget, self._proposal, self._rng = setup, budget, proposal, rng
-        self._worlds = proposal.mixture.draw(lanes, rng)  # by root
-        self._paths = Paths(setup, budget, *self._worlds.first(), rng, self._engine)
+        self._setup, self._budget, self._proposal, self._rng = setup, int(budget), proposal, rng
+        self._worlds = proposal.mixture.draw(lanes, setup.n0, rng)  # by root
+        self._paths = Paths(setup, self._budget, *self._worlds.first(), rng, self._engine)
         self._history = History.starting_at(self._paths.moments())
         self._paths.move_to(*self._worlds.later())
 
-        self._stops = self._stops_before(budget)
-        self._openings = list(budget - WINDOWS[: proposal.mixture.windows.max() + 1])
-        self._pauses = sorted({*self._stops, *self._openings, budget})
+        windows = WINDOWS[: proposal.mixture.windows.max() + 1].tolist()
+        self._stops, self._openings = (
+            self._stops_before(budget),
+            [self._budget - w for w in windows],
+        )
+        self._pauses = sorted({*self._stops, *self._openings, self._budget})
         self._paths.head_for(self._pauses[0])
-
-    @property
-    def done(self) -> float:
-        return self._paths.block.share_of_budget() if self._pauses else 1.0
+        self.done = 0.0
 
     def step(self) -> None:
         """Advance a little, and do what is due if the paths have come to a pause."""
@@ -63,6 +67,10 @@ class Sampler:
             self._open(self._openings.index(samples))
         if self._pauses:
             self._paths.head_for(self._pauses[0])
+        clock = self._setup.engine.clock
+        self.done = (
+            min(clock(float(samples)) / clock(float(self._budget)), 0.999) if self._pauses else 1.0
+        )
 
     def result(self) -> Failures:
         """The copies of a root are not independent, so one of them carries all their weight.
@@ -73,16 +81,18 @@ class Sampler:
         winners = self._paths.leaders.copy()
         is_right = winners == self._setup.problem.best
         log_chances = np.where(is_right, -np.inf, 0.0)
-        if self._proposal.seeks_near_failures:
+        if self._proposal.is_pilot and windows_for(self._setup, self._budget).size:
             right = now.take(np.flatnonzero(is_right))
-            near = late.near_failures(self._setup, self._budget, right, self._rng)
+            freedom = self._paths.freedom[is_right]
+            near = late.near_failures(self._setup, self._budget, right, freedom, self._rng)
             winners[is_right], log_chances[is_right] = near
         is_counted = self._paths.arrived & worlds.counts_for(winners) & (log_chances > -np.inf)
 
         lanes = np.flatnonzero(is_counted)
         history, is_late = self._history.take(lanes), (is_right | (worlds.surging != NOBODY))[lanes]
         ends = history.ends(now.take(lanes), winners[lanes])
-        logs = self._proposal.mixture.log_weights(ends) + history.log_factors + log_chances[lanes]
+        logs = self._proposal.mixture.log_weights(ends) + history.log_factors
+        logs += (self._paths.log_odds + log_chances)[lanes]
         families = 2 * history.roots + is_late
         order = np.argsort(-logs - self._rng.gumbel(size=logs.size))
         chosen = order[np.unique(families[order], return_index=True)[1]]
@@ -102,32 +112,36 @@ class Sampler:
     def _growth(self, stop: float) -> float:
         return _STOP_GROWTH
 
-    def _stops_before(self, budget: float) -> list[float]:
+    def _stops_before(self, budget: float) -> list[int]:
         """Every budget has the same ones, so that quotas carry over from rung to rung."""
         stops = [float(self._setup.initial)]
         while (last := stops[-1]) < budget:
             stops.append(np.floor(max(last * self._growth(last), last + _LEAST_STRETCH)))
-        return stops[1:-1]
+        return [int(stop) for stop in stops[1:-1]]
 
     def _split(self) -> None:
         history, all_quotas = self._history, self._proposal.quotas
         quotas = all_quotas[min(len(history.strata), len(all_quotas)) - 1]  # the last is for any
         worlds = self._worlds.take(history.roots)
         rough_logs = worlds.rough_log_weights(history.first, self._paths.moments())
+        if self._proposal.is_pilot:
+            rough_logs -= _PATIENCE * worlds.by_component(rough_logs)
         self._copy(splitting.copies_of(history.strata[-1], quotas, rough_logs, history.log_factors))
 
     def _open(self, window: int) -> None:
-        """Start the surges of this window, and copy the paths whose surge is under way."""
+        """Start the surges of this window, and copy the paths that may yet win by a surge."""
         now, worlds = self._paths.moments(), self._worlds.take(self._history.roots)
         self._paths.move_to(*worlds.late(window))
+        self._paths.urge((worlds.windows >= window) / WINDOWS[worlds.windows])
         self._history = history = self._history.with_snapshot(now)
         before, after = (history.of_design(at, worlds.surging).counts for at in (-2, -1))
-        rises = (
-            (worlds.windows > window) & (after > before) & (self._paths.leaders != worlds.surging)
-        )
-        if rises.any():
-            size = self._worlds.surging.size, self._setup.problem.k
-            self._copy(splitting.copies_in_surge(rises, *size, WINDOWS[window] / self._budget))
+        is_behind = self._paths.leaders != worlds.surging
+        rises = (worlds.windows > window) & (after > before) & is_behind
+        roots, left = self._worlds.surging.size, WINDOWS[window] / float(self._budget)
+        starts = worlds.windows == window
+        copies = splitting.copies_in_surge(starts, rises, roots, self._setup.problem.k, left)
+        if copies.max() > 1:
+            self._copy(copies)
 
     def _copy(self, copies: Floats) -> None:
         factors = self._history.log_factors - np.log(copies)

@@ -24,11 +24,10 @@ class Search(NamedTuple):
     next_rung: Callable[[float], float]
     suggest: Callable[[Setup, float, np.random.Generator], Mixture]
     start: Callable[[Setup, float, Proposal, int, np.random.Generator], Job]
-    has_late_route: bool = False  # rounds never return to a rival, and long leaps hardly do
 
 
 _SEARCHES: dict[type, Search] = {
-    Exact: Search(lambda t: t * _GROWTH, routes.when_stepping, Sampler, has_late_route=True),
+    Exact: Search(lambda t: t * _GROWTH, routes.when_stepping, Sampler),
     Leap: Search(lambda t: t**_LEAP_POWER, routes.when_leaping, LeapingSampler),
     Rounds: Search(lambda t: t * _GROWTH, dropped.suggested, dropped.ShiftedRounds),
 }

@@ -21,9 +21,11 @@ _LEAST_COPIES = 0.4  # a lower one frees more lanes, and gives the survivors hea
 _LARGEST_FACTOR = 20  # a path whose F has grown this far is no longer dropped
 _FAITH = 0.4  # the power to which a path's rough weight counts; in full it would starve the rest
 
-# As a window opens, new lanes may cost this part of the block's work. There are at most so many
-# for each root, for each path that is copied, and in cells, which are designs times lanes.
-_SURGE_WORK, _PER_ROOT, _PER_PATH, _MOST_CELLS = 0.03, 2, 30, 2**16
+# As a window opens, the paths whose surge starts and those whose rival is rising get copies, which
+# may cost these parts of the block's work. Each path gets at most so many. All together are at most
+# so many for each root, and so many cells, which are designs times lanes.
+_STARTING_WORK, _RISING_WORK = 0.2, 0.03
+_PER_STARTING, _PER_RISING, _PER_ROOT, _MOST_CELLS = 16, 30, 2, 2**16
 
 
 def strata_of(leaders: Ints, counts: Floats, setup: Setup) -> Ints:
@@ -51,13 +53,16 @@ def copies_of(strata: Ints, quotas: Floats, rough_logs: Floats, log_factors: Flo
     return least + (strata.size - least.sum()) * priorities / priorities.sum()
 
 
-def copies_in_surge(rises: Bools, roots: int, k: int, share_left: float) -> Floats:
+def copies_in_surge(starts: Bools, rises: Bools, roots: int, k: int, share_left: float) -> Floats:
     """The c_j near the end, where new lanes are cheap. No path is dropped.
 
     In only a few paths in a hundred does the policy return to the rival in time for its surge.
     """
-    spare = min(roots * min(_SURGE_WORK / share_left, _PER_ROOT), _MOST_CELLS / k)
-    return 1 + rises * min(spare // rises.sum(), _PER_PATH)
+    room = _MOST_CELLS / k
+    of_starting = min(_STARTING_WORK / share_left, _PER_STARTING, room / max(starts.sum(), 1))
+    spare = min(roots * min(_RISING_WORK / share_left, _PER_ROOT), room)
+    of_rising = min(spare / max(rises.sum(), 1), _PER_RISING)
+    return 1 + starts * np.floor(of_starting) + rises * np.floor(of_rising)
 
 
 def resample(copies: Floats, rng: np.random.Generator) -> Ints:

@@ -13,10 +13,14 @@ NOBODY = -1  # stands for the design that surges, and for its window, where none
 class Worlds(NamedTuple):
     """Each method that names a time returns the shifts and scales for it, by design and lane."""
 
-    shifts: Floats  # (segment, lane): of the true means, in stds
+    shifts: (
+        Floats  # (segment, lane): the means of the first segments, and the true means of the others
+    )
     scales: Floats  # (segment, lane): the factors of the stds
     surging: Ints  # (lane,): the design that has the last segment
     windows: Ints  # (lane,): where that segment starts, as an index of `WINDOWS`
+    components: Ints  # (lane,): what it was drawn from
+    aims: Floats  # (design, lane): that component's θ for the first segments
 
     def take(self, lanes: Ints) -> "Worlds":
         return Worlds._make(values.take(lanes, axis=-1) for values in self)
@@ -41,8 +45,12 @@ class Worlds(NamedTuple):
 
     def rough_log_weights(self, first: Moments, now: Moments) -> Floats:
         """Each path's log weight if its own shifts θ were the whole mixture: Σ n θ (θ / 2 − x)."""
-        early, later = self.first()[0], self.later()[0]
-        sums = first.counts * first.means
-        of_first = early * (first.counts * early / 2 - sums)
+        later, sums = self.later()[0], first.counts * first.means
+        of_first = self.aims * (first.counts * self.aims / 2 - sums)
         of_later = later * ((now.counts - first.counts) * later / 2 - now.counts * now.means + sums)
         return np.sum(of_first + of_later, axis=0)
+
+    def by_component(self, values: Floats) -> Floats:
+        """For each lane, the mean over the lanes of its component."""
+        totals, sizes = np.bincount(self.components, values), np.bincount(self.components)
+        return totals[self.components] / sizes[self.components]
