@@ -79,7 +79,7 @@ _TABLE = (
         Sequential(knowledge_gradient.choose, for_top=knowledge_gradient.choose),
     ),
     Policy("mcei", "mCEI", Sequential(mcei.choose)),
-    Policy("aoap", "AOAP", Sequential(aoap.choose)),
+    Policy("aoap", "AOAP", Sequential(aoap.choose, stalls=True)),
     Policy("eb-tci", "EB-TCI", Sequential(eb_tci.choose)),
     Policy("imed", "IMED", Sequential(imed.choose, for_regret=True, floors=True)),
     Policy("thompson", "Thompson", Sequential(thompson.choose, for_regret=True, floors=True)),

@@ -29,6 +29,7 @@ class Rule:
         for_top: The function that selects the best m designs, if the rule can. It may be the same.
         for_regret: Whether it aims at low regret, which any reserve would make linear.
         floors: Whether a design whose outputs repeat is given at least the leader's variance.
+        stalls: Whether a close tie between two rivals can make it sample only the leader.
         users: The user's function that `function` wraps, if the rule is not built in.
     """
 
@@ -44,6 +45,7 @@ class Rule:
     for_top: Callable[..., Any] | None = None
     for_regret: bool = False
     floors: bool = False
+    stalls: bool = False
     users: UsersFunction | None = field(default=None, compare=False)
 
     def frame(self, increment: int, budget: float, reserve: float) -> Frame:

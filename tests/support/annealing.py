@@ -65,7 +65,6 @@ class Sampler:
             logs = self.resample(logs)
             for _ in range(SWEEPS):
                 self.move(apart)
-        self.logs = logs
         return logsumexp(logs)
 
     def level(self, values):

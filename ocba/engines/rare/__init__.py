@@ -13,11 +13,13 @@ Terms:
     segment: One design's first n0 samples, or else its later ones. The 2k segments are shifted
         separately, so that a design can start badly and then recover. The first k rows of an
         array are the designs' first segments.
+    window: The last 3, 9, 27, … samples of the budget.
+    surge: A shift of one rival's samples in one window. It is a mixture's last segment.
     world: A true mean and std for each segment. Each path is drawn from a world of its own.
     component: A distribution over worlds. A *mixture* is a set of components with their shares.
     route: A way to fail, such as two poor designs that tie while the best one is starved.
     ends: The count, mean and sum of squares of each segment of a path. Λ depends on nothing else.
-    stop: A number of samples at which a block pauses, and its paths are split.
+    stop: A number of samples at which a block's paths are split. It also pauses as windows open.
     splitting: Copying promising paths in place of others, with weights that undo it.
     root: The path that a copy descends from. The weights of a root's copies are summed into one
         failure before the standard error is taken, since they are far from independent.
@@ -33,10 +35,15 @@ Steps, with their files and sources:
     2. `proposal.py` blends the true world, which caps the weights (Hesterberg, 1995), the routes
        that theory suggests (`routes.py`, `dropped.py`), and components that `fit.py` fits to
        earlier failures by a form of expectation-maximisation (Cappé et al., 2008).
-    3. `paths.py` runs a block in worlds from the mixture, and `splitting.py` resamples it at each
-       stop, as in the weighted ensemble (Huber and Kim, 1996).
+       `priorities.py` says which failures count, and `late.py` adds the surges.
+    3. `sampler.py` runs a block of `paths.py` in `worlds.py` from the mixture, and keeps its
+       `history.py`. At each stop `splitting.py` resamples it, as in the weighted ensemble (Huber
+       and Kim, 1996).
     4. `mixture.py` weights each failure against the whole mixture (Owen and Zhou, 2000).
     5. `estimate.py` averages the weights, with an interval after Fay and Feuer (1997).
+
+Two events are beyond any shift of a mean: a greedy policy's exploring in a window, and the close
+ties of `ties.py`. Each is made likelier as the path runs, and its likelihood ratio goes into F.
 
 `search.py` holds all that differs between the engines. A proposal is fixed before its run, so with
 a fixed number of paths the estimate is unbiased whatever the tuning constants are. They decide its
@@ -45,7 +52,7 @@ the comment on each says what it trades off.
 
 Two things are measured and not proved. The error treats the roots as independent, though they
 compete for lanes, and stopping at a `precision` can bias an estimate. The benchmark checks both
-against known answers.
+against known answers, and the slow tests check for missed routes with an independent estimator.
 
 References:
     Cappé, Douc, Guillin, Marin and Robert (2008). Adaptive importance sampling in general mixture

@@ -49,11 +49,10 @@ def rare_events(
 
     Paths run with shifted true means, promising ones are copied in place of others, and each
     failure is weighted to undo both. Pilot runs on a ladder of budgets learn what to shift and
-    what to copy. With a fixed number of paths the estimate is unbiased, but if the pilots miss a
-    route to failure it is usually too low, with an error bar that does not show it. That is known
-    to happen to `imed` and `thompson` at short budgets, when the best design is much quieter than
-    its rivals. Leaping adds its own approximation, and leaves unfinished the paths that carry a
-    negligible weight.
+    what to copy. With a fixed number of paths the estimate is unbiased. As with any Monte Carlo
+    method, its error bar cannot allow for a way to fail that no path took, and an estimate that is
+    not `trusted` is more often too low than too high. Leaping adds its own approximation, and
+    leaves unfinished the paths that carry a negligible weight.
 
     Args:
         problem: The designs. The outputs must be Gaussian, `top` must be 1, and the best unique.

@@ -20,7 +20,7 @@ from ocba.engines.rare.mixture import Ends, Mixture
 DRAWS = 2000  # failures are resampled this many times, which bounds the cost of a fit
 _ROUNDS = 4  # a close fit is not wanted, since the next rung's failures will differ
 _LEAST_MEMBERS = 0.01  # a component is dropped once it holds under a hundredth of one draw
-_NARROWEST = 0.9  # the part of its variance that the mean of a first segment may lose
+_NARROWING = 0.5, 0.9  # the mean of a first segment may lose a part of its variance in this range
 _TINY = 1e-9  # keeps a segment with no samples from dividing by zero
 
 # A shift that is only noise adds variance to every weight, so θ and τ are set to 0 unless θ² is
@@ -65,10 +65,10 @@ def matched(setup: Setup, ends: Ends, members: Floats) -> Mixture:
     noise = scales**2 * _mean(np.sign(n), members)
     excess = (_mean(n * x**2, members) - noise) / counts - centres**2
     is_moved = (centres**2 > _EVIDENCE * doubts) | (scales < 1)
-    least = np.where(
-        np.arange(len(counts))[:, None] < setup.problem.k, -_NARROWEST * scales**2 / setup.n0, 0
-    )
-    spreads, shares = np.maximum(excess + doubts, least), np.sqrt(masses)
+    spreads, shares = excess + doubts, np.sqrt(masses)
+    narrowing = np.minimum(-spreads * counts / scales**2, _NARROWING[1])
+    narrows = (narrowing > _NARROWING[0]) & (np.arange(len(counts))[:, None] < setup.problem.k)
+    spreads = np.where(narrows, -narrowing * scales**2 / counts, np.maximum(spreads, 0))
     fitted = Mixture.of_true_worlds(setup.problem.k, shares.size)
     fitted.centres[:-1], fitted.spreads[:-1] = is_moved * centres, is_moved * spreads
     fitted.scales[:-1], fitted.shares[:] = scales, shares / shares.sum()

@@ -21,7 +21,7 @@ from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal
 from ocba.engines.rare.search import search_for
 from ocba.engines.stepper import LANES, block_bytes
 
-_LANES, _CELLS = 512, 2**15  # at most, in a block; cells are designs times lanes
+_LANES, _CELLS = 1280, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
 _THIN, _MOST_REHEARSALS = (
     6,

@@ -109,13 +109,21 @@ class Mixture(NamedTuple):
     def widened(self) -> "Mixture":
         return self._replace(spreads=np.maximum(self.spreads, 0))
 
+    def with_wide_twins(self, share: float) -> "Mixture":
+        """Give this share of each narrowed component to a copy that is not narrowed."""
+        is_narrow = (self.spreads < 0).any(axis=0)
+        kept = self._replace(shares=self.shares * (1 - share * is_narrow))
+        return Mixture.blend((1, kept), (share, self.take(np.flatnonzero(is_narrow)).widened()))
+
     def draw(self, lanes: int, n0: int, rng: np.random.Generator) -> Worlds:
         components = rng.choice(self.shares.size, lanes, p=self.shares)
         centres, spreads, scales, _, surging, windows = self.take(components)
         k = len(centres) // 2
         spreads[:k] += scales[:k] ** 2 / n0
         shifts = centres + np.sqrt(spreads) * rng.standard_normal(spreads.shape)
-        return Worlds(shifts, scales, surging, windows, components, centres[:k])
+        return Worlds(
+            shifts, scales, surging, windows, components, centres[:k], np.sqrt(spreads[:k])
+        )
 
     def log_ratios(self, ends: Ends) -> Floats:
         """(component, path): ln(π_c Λ_c), or −∞ if the component does not count that winner."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from ocba._checks import Bools, Floats, Ints
 from ocba.engines.protocol import Setup
+from ocba.engines.rare.ties import TyingBlock
 from ocba.engines.stepper import GaussianStepper
 
 _COUNTABLE = 2**45  # a float counts exactly to many times this
@@ -73,7 +74,7 @@ class Paths:
 
     @property
     def log_odds(self) -> Floats:
-        """What undoes `urge`."""
+        """What undoes the urging and the ties."""
         return self.block.state.log_odds[: self.block.state.lanes]
 
     @property
@@ -90,6 +91,11 @@ class Paths:
             self._origin = self._pause - _COUNTABLE
             self.block.state = s._replace(initial=s.initial - self._origin)
         self._pause, trace.samples[0], trace.reached[:] = pause, pause - self._origin, 0
+
+    def tie_starts(self, aims: Floats, sds: Floats) -> None:
+        """Where the rule can stall, make a few starts tie. They were drawn about these aims."""
+        if isinstance(self.block, TyingBlock):
+            self.block.tie_starts(self._means + aims * self._stds, sds * self._stds)
 
     def urge(self, chances: Floats) -> None:
         """Make a greedy policy explore with at least these chances, from now on."""

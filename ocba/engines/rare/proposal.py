@@ -14,21 +14,23 @@ from ocba.engines.protocol import Setup
 from ocba.engines.rare import fit, priorities
 from ocba.engines.rare.late import with_surges
 from ocba.engines.rare.mixture import Ends, Failures, Mixture
+from ocba.engines.rare.routes import lone_rivals
 from ocba.engines.rare.splitting import quotas_from
 
 MEMORY = 3  # runs that a proposal learns from; with fewer, a route is more easily lost
 TRUE_SHARE = 0.04  # of the paths are from the true world, so no 1 / Σ π Λ exceeds 1 / TRUE_SHARE
-_SUGGESTED = 0.15  # of the other paths look for routes, and the rest measure them
-_COMPONENTS, _LATE_COMPONENTS = 20, 4  # more would cover more routes, with fewer paths to fit each
+_SUGGESTED_IN_PILOT, _SUGGESTED = 0.15, 0.1  # of the other paths look for routes
+_COMPONENTS, _LATE_COMPONENTS = 20, 5  # more would cover more routes, with fewer paths to fit each
 _NEAR_FAILURES = 40  # so many at least count in a fit
+_LONE = 0.3  # of a pilot's paths for the late route try it afresh
 _WIDE = 0.4  # of a component's paths keep their starts' whole variance, which bounds the weights
-_CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.08  # the share of the components that follow the contests
+_CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.05  # the share of the components that follow the contests
 
 # The late route's share. Near failures overstate that route, since the policy must still return
 # to the rival, so their odds count for less. A run with surges tells better: the share then goes
 # by the spread of the two kinds of failure, with a margin, since a short run sees too little of it.
 _NEAR_WORTH, _MARGIN = 0.3, 2
-_NEGLIGIBLE, _LEAST_LATE, _MOST_LATE = 0.02, 0.12, 0.75
+_NEGLIGIBLE, _LEAST_LATE, _LEAST_TRIED, _MOST_LATE = 0.02, 0.15, 0.04, 0.75
 
 
 class Proposal(NamedTuple):
@@ -64,7 +66,7 @@ class Lessons:
         elif self._late_share and not is_pilot:
             worth = _MARGIN * np.sqrt(self._late_share / (1 - self._late_share))
             share = _share(worth, late.weights, plain.weights, power=2)
-            self._late_share, self.is_untried = np.clip(share, _LEAST_LATE, _MOST_LATE), False
+            self._late_share, self.is_untried = np.clip(share, _LEAST_TRIED, _MOST_LATE), False
 
     def propose(self, budget: float, suggested: Mixture, is_pilot: bool) -> Proposal:
         others, quotas = suggested, np.empty(0)
@@ -72,8 +74,9 @@ class Lessons:
             learned = self._from_failures(is_pilot)
             if self._near and (is_pilot or self._late_share):
                 late = self._from_near_failures(self._near, budget, is_pilot)
-                learned = learned.mixed(max(self._late_share, _LEAST_LATE), late)
-            others = Mixture.blend((_SUGGESTED, suggested), (1 - _SUGGESTED, learned.mixture))
+                learned = learned.mixed(max(self._late_share, is_pilot * _LEAST_LATE), late)
+            share = _SUGGESTED_IN_PILOT if is_pilot else _SUGGESTED
+            others = Mixture.blend((share, suggested), (1 - share, learned.mixture))
             quotas = learned.quotas
         true_world = Mixture.of_true_worlds(self._setup.problem.k, 1)
         mixture = Mixture.blend((TRUE_SHARE, true_world), (1 - TRUE_SHARE, others))
@@ -90,7 +93,7 @@ class Lessons:
                 quotas = quotas_from(ends.strata, members.mean(axis=0), setup.problem.k)
                 contests = Proposal(fit.matched(setup, ends, members), quotas)
                 found = found.mixed(_CONTESTS_IN_PILOT if is_pilot else _CONTESTS, contests)
-        return found.mixed(_WIDE, found._replace(mixture=found.mixture.widened()))
+        return found._replace(mixture=found.mixture.with_wide_twins(_WIDE))
 
     def _from_near_failures(self, near: Failures, budget: float, is_pilot: bool) -> Proposal:
         setup, ends = self._setup, self._padded(near)
@@ -98,6 +101,10 @@ class Lessons:
         mixture = fit.learned(setup, ends, shares, _LATE_COMPONENTS, self._rng).widened()
         if not is_pilot:
             mixture = with_surges(setup, budget, mixture, ends, shares)
+        elif setup.problem.k > 2:
+            mixture = Mixture.blend(
+                (1 - _LONE, mixture), (_LONE, lone_rivals(setup, budget, self._rng))
+            )
         return Proposal(mixture, quotas_from(ends.strata, shares, setup.problem.k))
 
     def _padded(self, run: Failures) -> Ends:

@@ -7,13 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from ocba._checks import Bools
+from ocba._checks import Bools, Ints
 from ocba.engines.protocol import Setup
 from ocba.engines.rare.mixture import Mixture
 from ocba.problem import Problem
 
 # Each component adds to the cost of every weight, which limits their number.
-_BY_LEADERS, _BY_STAIRCASES, _BY_ODD_STARTS = 70, 40, 50
+_BY_LEADERS, _BY_STAIRCASES, _BY_LONE_RIVALS, _BY_ODD_STARTS = 60, 30, 12, 40
 _RIVALS, _PAIRED = 16, 8  # the closest rivals that may lead: alone, and tied with one another
 
 # In standard errors of a first segment. A bad start goes this far under the leaders: from barely
@@ -27,6 +27,10 @@ _MOST_STEPS, _STEP_GROWTH, _LOOSEST, _TIED_Z = 8, (1.4, 2.2), 0.35, 0.7
 # The first design to recover starts behind by the tie's z-score times a margin, and each later one
 # by about this part more. The starts lose most of their variance, so that they stay in that order.
 _MARGINS, _RISER, _NARROWING = (0.9, 1.6), 0.15, 0.9
+
+# Beside a lone rival, the pair keeps at least this part of its gap. The rival's z-score is the
+# pair's times a margin, since other designs take samples too, and policies differ.
+_TIGHTEST, _LONE_MARGINS = 0.3, (0.4, 1.3)
 
 _EITHER = 0.5  # the chance of each variant, where nothing says which is likelier
 _BEST_SINKS = 0.6  # the chance that an odd start is the best design's, which is the commoner case
@@ -99,8 +103,7 @@ def _staircases(setup: Setup, budget: float, rng: np.random.Generator) -> Mixtur
     order = np.argsort(problem.gaps, kind="stable")  # from here, designs are in this order
     ranks, gaps, stds = np.arange(k)[:, None], problem.gaps[order], problem.stds[order]
     thetas = np.diff(gaps) / (stds[1:] + stds[:-1])  # from each design to the next
-    odds = 1 / np.arange(1, min(k - 3, _MOST_STEPS) + 1)
-    upper = 2 + rng.choice(odds.size, count, p=odds / odds.sum())  # the better one of the two
+    upper = _draw(np.arange(2, k - 1)[:_MOST_STEPS], count, rng)  # the better one of the two
 
     left = rng.uniform(0, _LOOSEST, count) * thetas[upper]
     tie = (thetas[upper] - left) * ((ranks == upper + 1) * 1.0 - (ranks == upper))
@@ -118,6 +121,34 @@ def _staircases(setup: Setup, budget: float, rng: np.random.Generator) -> Mixtur
     return routes
 
 
+def lone_rivals(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
+    """The best design and another close in, and a third starts so low that it is left alone.
+
+    These worlds seldom fail. They are where a pilot first meets the near failures of `late.py`.
+    """
+    problem, k, count = setup.problem, setup.problem.k, _BY_LONE_RIVALS
+    best, gaps, stds, rivals = problem.best, problem.gaps, problem.stds, _closest_rivals(problem)
+    lone = _draw(np.argsort(gaps / stds, kind="stable")[1 : _RIVALS + 1], count, rng)
+    other = np.where(lone == rivals[0], rivals[1], rivals[0])
+    theta = gaps[other] / (stds[other] + stds[best])
+    left = theta * rng.uniform(_TIGHTEST, 1, count)
+    z = left * np.sqrt(budget) * rng.uniform(*_LONE_MARGINS, count)
+    behind = (gaps[lone] - (theta - left) * stds[best]) / stds[lone]
+    floor = max(setup.n0, setup.reserve * budget / k)
+
+    routes, each = Mixture.of_true_worlds(k, count), np.arange(count)
+    for segments in (routes.centres[:k], routes.centres[k:-1]):
+        segments[best], segments[other, each] = left - theta, theta - left
+        segments[lone, each] = np.minimum(behind - z / np.sqrt(floor), 0)
+    return routes
+
+
+def _draw(designs: Ints | list[int], count: int, rng: np.random.Generator) -> Ints:
+    """The r-th has the odds 1 / r."""
+    odds = 1 / np.arange(1, len(designs) + 1)
+    return rng.choice(designs, count, p=odds / odds.sum())
+
+
 def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
     """The best design starts below a rival, or a rival starts above it, and nothing else is odd.
 
@@ -125,8 +156,7 @@ def odd_starts(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture
     the design as known. Most policies need an estimated std of about 1 / budget for that.
     """
     problem, rivals, count = setup.problem, _closest_rivals(setup.problem), _BY_ODD_STARTS
-    odds = 1 / np.arange(1, len(rivals) + 1)
-    rival = rng.choice(rivals, count, p=odds / odds.sum())
+    rival = _draw(rivals, count, rng)
     sinks = rng.random(count) < _BEST_SINKS
     odd, error = np.where(sinks, problem.best, rival), 1 / np.sqrt(setup.n0)
     beyond = error * _FURTHEST_ODD * rng.random(count) ** 2  # mostly a little

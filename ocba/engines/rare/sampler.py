@@ -13,6 +13,7 @@ from ocba.engines.rare.history import History
 from ocba.engines.rare.mixture import WINDOWS, Failures, log_totals, windows_for
 from ocba.engines.rare.paths import Paths
 from ocba.engines.rare.proposal import Proposal
+from ocba.engines.rare.ties import TyingBlock
 from ocba.engines.rare.worlds import NOBODY
 from ocba.engines.stepper import GaussianStepper
 from ocba.lanes.jit.vectors import WIDTH
@@ -25,6 +26,8 @@ _LEAP_POWER, _LARGEST_LEAP_GROWTH = 0.15, 10  # leaps go by ln t, so t grows by 
 # drop every path of a route that is not yet among the likeliest.
 _PATIENCE = 0.7
 
+_NEAR_PART = 0.15  # of a pilot's paths, the most promising, are weighed as near failures
+
 MOST_LEAPS = 200_000  # in one path, roughly; beyond it, the estimate is reported as missing
 _LEAPS_PER_STEP = 2_000
 _STRAGGLERS = 4  # once only one lane in so many is still on its way, those run alone
@@ -33,14 +36,13 @@ _STRAGGLERS = 4  # once only one lane in so many is still on its way, those run 
 class Sampler:
     """For exact stepping."""
 
-    _engine: type[GaussianStepper] = ExactBlock
-
     def __init__(
         self, setup: Setup, budget: float, proposal: Proposal, lanes: int, rng: np.random.Generator
     ) -> None:
         self._setup, self._budget, self._proposal, self._rng = setup, int(budget), proposal, rng
         self._worlds = proposal.mixture.draw(lanes, setup.n0, rng)  # by root
-        self._paths = Paths(setup, self._budget, *self._worlds.first(), rng, self._engine)
+        self._paths = Paths(setup, self._budget, *self._worlds.first(), rng, self._engine())
+        self._paths.tie_starts(self._worlds.aims, self._worlds.sds)
         self._history = History.starting_at(self._paths.moments())
         self._paths.move_to(*self._worlds.later())
 
@@ -86,6 +88,9 @@ class Sampler:
             freedom = self._paths.freedom[is_right]
             near = late.near_failures(self._setup, self._budget, right, freedom, self._rng)
             winners[is_right], log_chances[is_right] = near
+            promise = (log_chances + worlds.rough_log_weights(self._history.first, now))[is_right]
+            unpromising = np.argsort(promise)[: -int(_NEAR_PART * winners.size) - 1]
+            log_chances[np.flatnonzero(is_right)[unpromising]] = -np.inf
         is_counted = self._paths.arrived & worlds.counts_for(winners) & (log_chances > -np.inf)
 
         lanes = np.flatnonzero(is_counted)
@@ -103,6 +108,11 @@ class Sampler:
             late=is_late[chosen],
             unfinished=self._unfinished(),
         )
+
+    def _engine(self) -> type[GaussianStepper]:
+        setup = self._setup
+        stalls = setup.policy.rule.stalls and setup.problem.k > 2 and not setup.estimated
+        return TyingBlock if stalls else ExactBlock
 
     def _advance(self) -> bool:
         """Return whether the block has come to its pause."""
@@ -156,8 +166,10 @@ class Sampler:
         lanes = np.flatnonzero(~self._paths.arrived)
         if not lanes.size:
             return np.empty(0)
-        history = self._history.take(lanes)
-        ends = history.ends(self._paths.moments().take(lanes), self._paths.leaders[lanes])
+        history, now = self._history.take(lanes), self._paths.moments().take(lanes)
+        while len(history.snapshots) <= len(self._openings):  # these windows are still empty
+            history = history.with_snapshot(now)
+        ends = history.ends(now, self._paths.leaders[lanes])
         return self._proposal.mixture.log_weights(ends) + history.log_factors
 
 
@@ -168,8 +180,10 @@ class LeapingSampler(Sampler):
     proposal's floor, since a path's weight so far bounds what it can add on average.
     """
 
-    _engine = LeapBlock
     _leaps = 0
+
+    def _engine(self) -> type[GaussianStepper]:
+        return LeapBlock
 
     def _advance(self) -> bool:
         running = int(np.count_nonzero(~self._paths.arrived))

@@ -21,6 +21,7 @@ class Worlds(NamedTuple):
     windows: Ints  # (lane,): where that segment starts, as an index of `WINDOWS`
     components: Ints  # (lane,): what it was drawn from
     aims: Floats  # (design, lane): that component's θ for the first segments
+    sds: Floats  # (design, lane): the sd with which their means were drawn
 
     def take(self, lanes: Ints) -> "Worlds":
         return Worlds._make(values.take(lanes, axis=-1) for values in self)

@@ -10,8 +10,8 @@ from helpers import assert_within_error, refused
 
 import ocba
 from ocba.book.chapters.probe import probe
-from ocba.engines.rare import ladder, mixture, paths
-from ocba.engines.rare.proposal import Proposal
+from ocba.engines.rare import mixture, sampler
+from ocba.engines.rare.proposal import Lessons, Proposal
 
 pytestmark = pytest.mark.filterwarnings("error::ocba.UnreliableEstimateWarning")
 
@@ -146,7 +146,7 @@ def test_leaps_reach_huge_budgets():
 
 
 def test_leaps_give_up_on_leaders_that_tie(monkeypatch):
-    monkeypatch.setattr(paths, "MOST_LEAPS", 4000)
+    monkeypatch.setattr(sampler, "MOST_LEAPS", 4000)
     with pytest.warns(ocba.UnreliableEstimateWarning, match="at 1e.30 samples are missing"):
         result = ocba.rare_events(
             TIED_RIVALS, "ocba-2-um", [100, 1e30], replications=1000, method="leap"
@@ -163,8 +163,8 @@ def test_few_failures_bring_a_warning():
 
 
 def test_no_failure_gives_an_upper_bound(monkeypatch):
-    true_world = mixture.Mixture(*np.zeros((2, 4, 1)), np.ones((4, 1)), np.ones(1))
-    monkeypatch.setattr(ladder, "propose", lambda *_: Proposal(true_world))
+    true_world = mixture.Mixture.of_true_worlds(2, 1)
+    monkeypatch.setattr(Lessons, "propose", lambda *_: Proposal(true_world))
     with pytest.warns(ocba.UnreliableEstimateWarning):
         result = ocba.rare_events(ocba.Problem([0, 50], [1, 1]), "equal", 20, replications=1000)
     assert (result.pfs.mean[0], result.pfs.low[0], result.ess[0]) == (0, 0, 0)
@@ -246,9 +246,6 @@ def test_the_rivals_agree_with_a_million_plain_paths(problem, budget, policy, va
     assert_within_error(plain.mean, rare.mean, np.sqrt(rare.mean / 10**6), rare.stderr)
 
 
-LATE_SURGE = pytest.mark.xfail(reason="a rival that takes the lead at the very end is missed")
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("variances", ["known", "estimated"])
 @pytest.mark.parametrize("policy", ["imed", "thompson"])
@@ -257,7 +254,7 @@ LATE_SURGE = pytest.mark.xfail(reason="a rival that takes the lead at the very e
     [
         (ocba.Problem([-0.1, 0, 0.5], [1, 1, 1]), 400),
         (ocba.Problem([0] * 9 + [0.5], [1] * 10), 750),
-        pytest.param(ocba.INSTANCE_2, 280, marks=LATE_SURGE),
+        (ocba.INSTANCE_2, 280),
     ],
 )
 def test_the_policies_for_regret_agree_with_plain_paths(problem, budget, policy, variances):
