@@ -23,10 +23,7 @@ from ocba.engines.stepper import LANES, block_bytes
 
 _LANES, _CELLS = 1280, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
-_THIN, _MOST_REHEARSALS = (
-    6,
-    8,
-)  # a run with so few effective failures has not yet settled on a route
+_MOST_REHEARSALS = 8  # beyond the first, at one budget
 _STALE = 1.2  # a budget that is this many times the last pilot's gets a pilot of its own
 
 # A pilot has a part of the paths that were asked for: enough to meet each route, and not many
@@ -116,12 +113,10 @@ class Ladder:
 
     def _prepare(self, budget: float) -> None:
         """Rehearse again while a few paths carry all the weight, and then try out any surges."""
-        lessons = self._lessons
         for _ in range(_MOST_REHEARSALS):
-            if not lessons.seen or LogMean.of(lessons.seen[0].weights, self._pilot).ess > _THIN:
-                break
-            self._run(budget, self._pilot, 0, is_pilot=True)
-        if lessons.is_untried:
+            if self._lessons.is_thin:
+                self._run(budget, self._pilot, 0, is_pilot=True)
+        if self._lessons.is_untried:
             self._run(budget, self._pilot, 0)
 
     @property

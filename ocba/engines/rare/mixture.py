@@ -50,9 +50,11 @@ class Ends(NamedTuple):
     def take(self, paths: np.ndarray) -> "Ends":
         return Ends._make(values.take(paths, axis=-1) for values in self)
 
-    def without_windows(self, k: int) -> "Ends":
-        counts, deviations, squares, strata, selected = self
-        return Ends(counts[: 2 * k], deviations[: 2 * k], squares[: 2 * k], strata, selected)
+    def before_surges(self, k: int, windows: Ints) -> "Ends":
+        """Only the first 2k rows, less the samples of each path's own surge, if it had one."""
+        rows = rows_of(k, np.where(windows == NOBODY, NOBODY, self.selected), windows)[:-1]
+        counts, deviations, squares = (np.take_along_axis(each, rows, 0) for each in self[:3])
+        return Ends(counts, deviations, squares, self.strata, self.selected)
 
 
 class Failures(NamedTuple):

@@ -97,9 +97,9 @@ class Paths:
         if isinstance(self.block, TyingBlock):
             self.block.tie_starts(self._means + aims * self._stds, sds * self._stds)
 
-    def urge(self, chances: Floats) -> None:
-        """Make a greedy policy explore with at least these chances, from now on."""
-        self.block.state.least_chance[: chances.size] = chances
+    def urge(self, chance: float) -> None:
+        """Make a greedy policy explore with at least this chance, from now on."""
+        self.block.state.least_chance[:] = chance
 
     def move_to(self, shifts: Floats, scales: Floats) -> None:
         """Draw the samples from now on in another world."""

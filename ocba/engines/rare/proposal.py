@@ -12,6 +12,7 @@ import numpy as np
 from ocba._checks import Floats
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import fit, priorities
+from ocba.engines.rare.estimate import LogMean
 from ocba.engines.rare.late import with_surges
 from ocba.engines.rare.mixture import Ends, Failures, Mixture
 from ocba.engines.rare.routes import lone_rivals
@@ -21,7 +22,8 @@ MEMORY = 3  # runs that a proposal learns from; with fewer, a route is more easi
 TRUE_SHARE = 0.04  # of the paths are from the true world, so no 1 / Σ π Λ exceeds 1 / TRUE_SHARE
 _SUGGESTED_IN_PILOT, _SUGGESTED = 0.15, 0.1  # of the other paths look for routes
 _COMPONENTS, _LATE_COMPONENTS = 20, 5  # more would cover more routes, with fewer paths to fit each
-_NEAR_FAILURES = 40  # so many at least count in a fit
+_NEAR_FAILURES, _SURGES = 40, 10  # so many of a run's count in a fit, at least
+_THIN = 6  # a run with fewer effective failures has not yet settled on a route
 _LONE = 0.3  # of a pilot's paths for the late route try it afresh
 _WIDE = 0.4  # of a component's paths keep their starts' whole variance, which bounds the weights
 _CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.05  # the share of the components that follow the contests
@@ -30,7 +32,8 @@ _CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.05  # the share of the components that fo
 # to the rival, so their odds count for less. A run with surges tells better: the share then goes
 # by the spread of the two kinds of failure, with a margin, since a short run sees too little of it.
 _NEAR_WORTH, _MARGIN = 0.3, 2
-_NEGLIGIBLE, _LEAST_LATE, _LEAST_TRIED, _MOST_LATE = 0.02, 0.15, 0.04, 0.75
+_NEGLIGIBLE, _ALL_LATE = 0.02, 0.9999
+_LEAST_LATE, _LEAST_TRIED, _MOST_LATE = 0.15, 0.04, 0.75
 
 
 class Proposal(NamedTuple):
@@ -52,21 +55,28 @@ class Lessons:
         self._setup, self._rng = setup, rng
         self.seen: list[Failures] = []  # of the last few runs, the latest first
         self._near: Failures | None = None  # of the last pilot
+        self._surged: list[Failures] = []  # of the last few runs since then, the latest first
         self._late_share = 0.0  # in a run that is no pilot
+        self.is_thin = False  # whether a few paths carried all the weight of the last run
         self.is_untried = False  # whether the late route may matter, and has had no run with surges
 
     def learn(self, run: Failures, is_pilot: bool) -> None:
         plain, late = (run.take(np.flatnonzero(run.late == kind)) for kind in (False, True))
+        self.is_thin = 0 < LogMean.of(plain.weights, plain.weights.size + 1).ess < _THIN
         if plain.weights.size:
             self.seen = [plain, *self.seen][:MEMORY]
         if is_pilot and late.weights.size:
-            share = _share(_NEAR_WORTH, late.weights, plain.weights, power=1)
-            self._near, self.is_untried = late, share > _NEGLIGIBLE
+            # The heaviest plain failure is left out, since it may be a late one that came by luck.
+            share = _share(_NEAR_WORTH, late.weights, np.sort(plain.weights)[:-1], power=1)
+            self.is_thin &= share < _ALL_LATE
+            self._near, self._surged, self.is_untried = late, [], share > _NEGLIGIBLE
             self._late_share = np.clip(share, _LEAST_LATE, _MOST_LATE) if self.is_untried else 0.0
         elif self._late_share and not is_pilot:
             worth = _MARGIN * np.sqrt(self._late_share / (1 - self._late_share))
             share = _share(worth, late.weights, plain.weights, power=2)
             self._late_share, self.is_untried = np.clip(share, _LEAST_TRIED, _MOST_LATE), False
+            if late.weights.size:
+                self._surged = [late, *self._surged][:MEMORY]
 
     def propose(self, budget: float, suggested: Mixture, is_pilot: bool) -> Proposal:
         others, quotas = suggested, np.empty(0)
@@ -96,9 +106,12 @@ class Lessons:
         return found._replace(mixture=found.mixture.with_wide_twins(_WIDE))
 
     def _from_near_failures(self, near: Failures, budget: float, is_pilot: bool) -> Proposal:
-        setup, ends = self._setup, self._padded(near)
-        shares = priorities.tempered(near.weights, _NEAR_FAILURES)
-        mixture = fit.learned(setup, ends, shares, _LATE_COMPONENTS, self._rng).widened()
+        setup, ends = self._setup, Ends.join(self._padded(run) for run in (near, *self._surged))
+        parts = [priorities.tempered(run.weights, _SURGES) for run in self._surged]
+        shares = np.concatenate([priorities.tempered(near.weights, _NEAR_FAILURES), *parts])
+        shares /= shares.sum()
+        components = _LATE_COMPONENTS * (1 + len(self._surged))
+        mixture = fit.learned(setup, ends, shares, components, self._rng).widened()
         if not is_pilot:
             mixture = with_surges(setup, budget, mixture, ends, shares)
         elif setup.problem.k > 2:

@@ -28,6 +28,10 @@ _PATIENCE = 0.7
 
 _NEAR_PART = 0.15  # of a pilot's paths, the most promising, are weighed as near failures
 
+# In each window a greedy policy is made to explore about this often, times the share of the surges.
+# That holds in every world alike, or the worlds that seldom explore would yield huge weights.
+_URGE = 0.8
+
 MOST_LEAPS = 200_000  # in one path, roughly; beyond it, the estimate is reported as missing
 _LEAPS_PER_STEP = 2_000
 _STRAGGLERS = 4  # once only one lane in so many is still on its way, those run alone
@@ -103,7 +107,9 @@ class Sampler:
         chosen = order[np.unique(families[order], return_index=True)[1]]
         return Failures(
             weights=log_totals(logs, families)[chosen],
-            ends=ends.take(chosen).without_windows(self._setup.problem.k),
+            ends=ends.take(chosen).before_surges(
+                self._setup.problem.k, worlds.windows[lanes[chosen]]
+            ),
             spent=now.counts[:, lanes[chosen]],
             late=is_late[chosen],
             unfinished=self._unfinished(),
@@ -142,7 +148,8 @@ class Sampler:
         """Start the surges of this window, and copy the paths that may yet win by a surge."""
         now, worlds = self._paths.moments(), self._worlds.take(self._history.roots)
         self._paths.move_to(*worlds.late(window))
-        self._paths.urge((worlds.windows >= window) / WINDOWS[worlds.windows])
+        mixture = self._proposal.mixture
+        self._paths.urge(_URGE * mixture.shares[mixture.surging != NOBODY].sum() / WINDOWS[window])
         self._history = history = self._history.with_snapshot(now)
         before, after = (history.of_design(at, worlds.surging).counts for at in (-2, -1))
         is_behind = self._paths.leaders != worlds.surging

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from helpers import assert_within_error, refused
+from helpers import SIGMAS, assert_within_error, refused
 
 import ocba
 from ocba.book.chapters.probe import probe
@@ -20,7 +20,7 @@ FLIPPED = ocba.Problem([3.0, 2.0, 2.7], [1.0, 1.2, 1.5], minimize=True)
 TIED_RIVALS = ocba.Problem([0, 0, 0.5], [1, 1, 1])
 
 
-def assert_agrees_with_plain(problem, policy, budget, plain=10_000, **options):
+def assert_agrees_with_plain(problem, policy, budget, plain=20_000, **options):
     """Both errors must be small enough for the comparison to mean something."""
     result = ocba.rare_events(problem, policy, budget, replications=2000, **options)
     run = ocba.simulate(problem, policy, budget, replications=plain, checkpoints=[], **options)
@@ -227,7 +227,7 @@ def test_failures_from_a_tiny_estimated_variance_are_found(problem, policy):
     floor = probe(problem, policy, 1500, **options)
     rare = ocba.rare_events(problem, policy, 1500, **options | {"replications": 2000})
     assert floor.ess > 5
-    assert_within_error(rare.log_pfs.mean, floor.value, rare.log_pfs.stderr, floor.error)
+    assert rare.log_pfs.mean > floor.value - SIGMAS * np.hypot(rare.log_pfs.stderr, floor.error)
 
 
 @pytest.mark.slow

@@ -75,7 +75,7 @@ def test_a_greedy_policy_fails_by_exploring_at_the_very_end(method):
 
 
 def test_that_failure_falls_as_one_over_the_budget_however_large():
-    """The rival is so seldom explored that it hardly changes, and the chance to explore is h / t."""
+    """The rival is seldom explored, so it hardly changes, and the chance to explore is h / t."""
     budgets = np.array([1e8, 1e14, 1e20])
     options = {"method": "leap", "precision": 0.2}
     logs = ocba.rare_events(ocba.Problem([0, -6], [1, 8]), "ocba-2-um", budgets, **options).log_pfs
@@ -95,7 +95,7 @@ def test_aoap_stalls_on_a_close_tie():
         plain(problem, "aoap", 150, 1_000_000, **options),
     )
     assert_within_error(found.mean, value, found.stderr, error)
-    assert log_pfs(problem, "aoap", 1500, **options).low > found.mean - 3 * np.log(10)  # as 1 / t²
+    assert log_pfs(problem, "aoap", 1500, **options).low > np.log(1e-9)  # 1e-24 with no stall
 
 
 def test_the_check_agrees_with_an_exact_value():
