@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocba._checks import Floats, Ints, one_of
+from ocba._checks import Floats, one_of
 from ocba.problem import Problem, as_classical
 from ocba.theory.limits import separations
 
@@ -73,21 +73,31 @@ def tie_bound(problem: Problem) -> float:
     They then take the whole budget, in the ratio of their stds, and moving any other design
     costs nothing per sample. With two designs there is no such pair, and the bound is infinite.
     """
-    if as_classical(problem, "tie_bound").k == 2:
-        return np.inf
-    pair = _cheapest_pair(problem)
-    return float((np.ptp(problem.gaps[pair]) / problem.stds[pair].sum()) ** 2 / 2)
+    k, _ = as_classical(problem, "tie_bound").k, problem.best  # a tie for best is an error
+    return np.inf if k == 2 else _least_theta(problem, 1) ** 2 / 2
 
 
-def log_tie_start(problem: Problem, n0: int) -> float:
-    """The log of the chance that every other design starts below the level of that tie."""
-    from scipy.special import log_ndtr
+def seesaw_bound(problem: Problem) -> float:
+    """Proposition H's cap for OCBA-1, which is 0 if the proposition applies, and else infinite.
 
-    pair = _cheapest_pair(as_classical(problem, "log_tie_start"))
-    level = np.average(problem.gaps[pair], weights=1 / problem.stds[pair])
-    return float(
-        np.delete(log_ndtr(np.sqrt(n0) * (problem.gaps - level) / problem.stds), pair).sum()
-    )
+    If any design can play the quiet part, then the quietest can.
+    """
+    rivals = as_classical(problem, "seesaw_bound").gaps > problem.gaps[problem.best]
+    gaps, stds = problem.gaps[rivals], problem.stds[rivals]
+    order = np.argsort(gaps)
+    noisiest = np.append(0, np.maximum.accumulate(stds[order]))  # of the best 0, 1, 2, … rivals
+    above = noisiest[np.searchsorted(gaps[order], gaps)]
+    applies = stds * above > problem.stds.min() * (2 * above + stds)
+    return 0.0 if applies.any() else np.inf
+
+
+def late_bound(problem: Problem) -> float:
+    """Proposition I's cap for OCBA-2: two designs close in, and all the others start badly.
+
+    With two designs the bound is infinite.
+    """
+    k, _ = as_classical(problem, "late_bound").k, problem.best  # a tie for best is an error
+    return np.inf if k == 2 else (k - 2) / (k - 1) * _least_theta(problem, 0) ** 2 / 2
 
 
 def floor_bound(problem: Problem, floors: Floats | float) -> float:
@@ -143,9 +153,11 @@ def light_tail_bound(problem: Problem, log_mgf: LogMgf, floors: Floats) -> Float
     return np.exp(2 - np.outer(floors, rates)).sum(axis=1)
 
 
-def _cheapest_pair(problem: Problem) -> Ints:
-    order = np.argsort(problem.gaps, kind="stable")
-    rivals = order[order != problem.best]  # the cheapest pair are always neighbours in this order
-    gaps, stds = problem.gaps[rivals], problem.stds[rivals]
-    first = np.argmin(np.diff(gaps) / (stds[1:] + stds[:-1]))
-    return rivals[first : first + 2]
+def _least_theta(problem: Problem, skipped: int) -> float:
+    """The least gap over the sum of the stds, among all but the best `skipped` designs.
+
+    Two neighbours in the order of the means always have it.
+    """
+    order = np.argsort(problem.gaps, kind="stable")[skipped:]
+    gaps, stds = problem.gaps[order], problem.stds[order]
+    return float(np.min(np.diff(gaps) / (stds[1:] + stds[:-1])))

@@ -1,15 +1,14 @@
 """Bounds on the rate of the actual PFS."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 from helpers import refused
-from scipy.stats import norm
 
 import ocba
 from ocba import Problem
-from ocba.theory.bounds import local_bound, log_tie_start, tie_bound
+from ocba.theory.bounds import late_bound, local_bound, seesaw_bound, tie_bound
 from ocba.theory.limits import chen_allocation, glynn_juneja_allocation
 
 
@@ -46,7 +45,7 @@ def test_with_two_designs_the_bounds_leave_the_papers_rate_standing():
     problem = Problem([0, 0.3], [1, 2])
     ratio = local_bound(problem, chen_allocation).rate / (ocba.limits(problem).eta_chen / 2)
     assert 1 <= ratio < 1.001
-    assert tie_bound(problem) == np.inf
+    assert tie_bound(problem) == seesaw_bound(problem) == late_bound(problem) == np.inf
 
 
 def test_equal_rivals_allow_no_exponential_rate():
@@ -65,10 +64,28 @@ def test_the_tie_bound_is_the_least_over_all_pairs():
         assert tie_bound(problem) == pytest.approx(least, rel=1e-9, abs=0)
 
 
-def test_the_start_of_the_tie_route():
-    # The tie is at −1/3, which the best design's mean of four outputs is 8/3 errors above.
-    problem = Problem([-1, 0, 1], [2, 1, 1])
-    assert log_tie_start(problem, 4) == pytest.approx(norm.logcdf(-8 / 3))
+def test_the_caps_of_h_and_i_are_those_of_a_search_over_all_designs():
+    rng, applied = np.random.default_rng(0), set()
+    for k in rng.integers(3, 7, 200):
+        problem = Problem(np.append(rng.integers(5, size=k - 1), 5), rng.lognormal(size=k))
+        mu, sigma = problem.means, problem.stds
+        thetas = [abs(mu[i] - mu[j]) / (sigma[i] + sigma[j]) for i, j in combinations(range(k), 2)]
+        assert late_bound(problem) == pytest.approx((k - 2) / (k - 1) * min(thetas) ** 2 / 2)
+        applies = any(
+            mu[j] < mu[m] < 5 and 1 / sigma[a] > 2 / sigma[j] + 1 / sigma[m]
+            for j, m, a in permutations(range(k), 3)
+        )
+        assert seesaw_bound(problem) == (0 if applies else np.inf)
+        applied.add(applies)
+    assert applied == {True, False}
+    assert seesaw_bound(ocba.INSTANCE_1) == seesaw_bound(ocba.INSTANCE_2) == 0
+
+
+def test_with_three_designs_ocba_2_never_has_the_papers_rate():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        problem = Problem(rng.normal(size=3), rng.lognormal(0, 1.5, size=3))
+        assert late_bound(problem) < ocba.limits(problem).eta_glynn_juneja / 2
 
 
 def test_a_tie_for_best_is_refused():

@@ -25,3 +25,6 @@ UNEVEN = Problem(means=[0, 1], stds=[1, 3])
 
 # Two designs that are closer, and differ less in their noise.
 PAIR = Problem(means=[0, 0.3], stds=[1, 2])
+
+# A close pair, and a poor and noisy design that can take the lead at the very end.
+LATE = Problem(means=[-8, 0, 1], stds=[10, 1, 1])

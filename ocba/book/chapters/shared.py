@@ -25,8 +25,8 @@ def run_rare(study: Study, case: Case, policy: str, increment: int = 1) -> RareE
     OCBA-1 fails in more varied ways than the others, so it starts with more paths. A few heavy
     paths can thin the last estimate of any policy, which then gets many more.
     """
-    paths = {"ocba": 1500, "ocba-1": 5000}.get(policy, 3000)
-    options = {"increment": increment, "max_replications": 16 * study.size(paths, case)}
+    paths = 12_000 if policy == "ocba-1" else 4000
+    options = {"increment": increment, "max_replications": 8 * study.size(paths, case)}
     return study.rare_events(case, policy, case.spread(case.budget, 5), paths, **options)
 
 
@@ -44,5 +44,5 @@ def run_deep(study: Study, case: Case, policy: str) -> RareEvents:
     """Rare events at three budgets, up to where the paper has the PFS fall to about 1e-7."""
     top = min(13 / case.limits.rho, 30, np.log10(float(case.horizon)))
     budgets = np.clip(10 ** np.ceil(top * np.arange(1, 4) / 3), case.initial, float(case.horizon))
-    options = {"method": "leap", "max_replications": 12 * study.size(2500, case)}
-    return study.rare_events(case, policy, np.unique(budgets), 2500, **options)
+    paths = 2500 if policy == "ocba-1-um" else 7000
+    return study.rare_events(case, policy, np.unique(budgets), paths, method="leap")

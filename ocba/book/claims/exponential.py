@@ -14,7 +14,7 @@ from ocba.engines.estimate import scaled
 from ocba.engines.rare import RareEvents
 from ocba.engines.run import Result, Run
 from ocba.problem import Problem
-from ocba.theory.bounds import local_bound, tie_bound
+from ocba.theory.bounds import late_bound, local_bound, seesaw_bound, tie_bound
 from ocba.theory.limits import chen_allocation, glynn_juneja_allocation, separations
 
 _ALLOCATIONS = {"ocba-1": chen_allocation, "ocba-2": glynn_juneja_allocation}
@@ -96,9 +96,18 @@ def plugin_rate(run: Run, p: Prediction, measure: str) -> Verdict:
     return outcome.about(claim, "plug-in", run, statement, f"at t = {number(t)}")
 
 
+@cache
+def caps(problem: Problem, policy: str) -> dict[str, float]:
+    """Caps on the limiting rate of the actual PFS and EOC, by the label of what proves each."""
+    own = {1: ("proposition-h", seesaw_bound), 2: ("proposition-i", late_bound)}
+    p = predict(problem, policy)
+    label, bound = own[p.number]
+    found = {"proposition-a": tie_bound(problem), label: bound(problem)}
+    return found | {"lemma-2": local_bound(problem, p.allocation).rate}
+
+
 def rate_bound(problem: Problem, p: Prediction) -> float:
-    """The change-of-measure cap on the rate of the actual PFS, and of the actual EOC."""
-    return min(local_bound(problem, p.allocation).rate, tie_bound(problem))
+    return min(caps(problem, f"ocba-{p.number}").values())
 
 
 def bound_allows(p: Prediction, measure: str, bound: float) -> Verdict:
@@ -116,7 +125,7 @@ def actual_rate(rare: RareEvents, p: Prediction, measure: str, bound: float) -> 
     early, late, over = measures.halves(rare, measure, t)
     outcome = rules.limit(early, late, p.rate, t.size > 2 and t[-1] * p.rate >= rules.DEEP)
     if outcome.verdict == HOLDS and bound < (1 - rules.TOLERANCE) * p.rate:
-        why = "agrees here, but the bound shows that it cannot last"
+        why = "agrees here, but with Δ = 1 a cap shows that it cannot last"
         outcome = outcome._replace(verdict=INCONCLUSIVE, evidence=why)
     claim, statement = p.rate_claim(measure)
     return outcome.about(claim, "actual", rare, statement, over)

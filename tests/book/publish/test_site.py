@@ -90,7 +90,7 @@ def test_the_journal_version_is_named_wherever_it_may_differ():
 
 def test_each_proposition_has_its_anchor_and_a_proof():
     page = read(SITE / "notebooks/proofs.html")
-    for letter in "abcdefg":
+    for letter in "abcdefghi":
         statement = page.find(id=f"proposition-{letter}")
         assert f"Proposition {letter.upper()}" in statement.text
         assert statement.find_parent("section").select("div#proof")
