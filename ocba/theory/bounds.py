@@ -3,7 +3,7 @@
 Suppose that under other means λ, with another best design, a policy is consistent and its shares
 tend to a(λ). Then, under the true means, −log PFS / t is in the limit at most
 Σ a_i(λ) (λ_i − μ_i)² / (2σ_i²). Any λ gives a valid cap on the rate, so a search that stops
-early makes the cap weaker and never wrong.
+early makes the cap weaker and never wrong. The caps of the propositions need no search.
 """
 
 from collections.abc import Callable

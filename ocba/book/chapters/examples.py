@@ -27,4 +27,4 @@ UNEVEN = Problem(means=[0, 1], stds=[1, 3])
 PAIR = Problem(means=[0, 0.3], stds=[1, 2])
 
 # A close pair, and a poor and noisy design that can take the lead at the very end.
-LATE = Problem(means=[-8, 0, 1], stds=[10, 1, 1])
+LATE = Problem(means=[-12, 0, 1], stds=[10, 1, 1])

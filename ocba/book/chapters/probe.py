@@ -1,4 +1,4 @@
-"""A second opinion on `rare_events`, for the one route to failure that it most easily loses."""
+"""A second opinion on `rare_events`, for the route to failure that an odd start opens."""
 
 from concurrent.futures import Executor
 from typing import Any

@@ -64,7 +64,7 @@ def chart_of(shown: Sequence[Route]) -> Chart:
     for name, path, fault, design, log in shown:
         means = chart.panel(f"{name}: what the policy sees", "sample mean", log=log)
         counts = chart.panel(f"{name}: where its samples go", "samples", log=f"{log}y")
-        for i in range(path.truth.k):
+        for i in np.roll(np.arange(path.truth.k), 1):
             is_best = i == path.truth.best
             label = "the best design" if is_best else f"design {i + 1}"
             style = DESIGN_STYLES[2 if is_best else (0, 1, 3)[i]]
@@ -78,8 +78,8 @@ def chart_of(shown: Sequence[Route]) -> Chart:
 _PLACES = {
     "Starved": (0.6, 0.4),
     "Late": (0.55, 0.4),
-    "Staircase": (0.36, 0.42),
-    "Seesaw": (0.3, 0.8),
+    "Staircase": (0.28, 0.92),
+    "Seesaw": (0.72, 0.33),
 }
 
 

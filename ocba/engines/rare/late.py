@@ -78,6 +78,8 @@ def _catching_up(
 ) -> tuple[Floats, Floats, Floats]:
     """g, D and r for each design and path."""
     problem, longest = setup.problem, windows_for(setup, budget)[-1] / 2
+    if setup.policy.rule.only_explores:  # the rival gets a second sample only if it leads
+        longest = 1
     level = problem.gaps[:, None] + problem.stds[problem.best] * means[problem.best]
     below = level / problem.stds[:, None]
     short = counts * (below - means)

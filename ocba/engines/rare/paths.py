@@ -79,9 +79,9 @@ class Paths:
 
     @property
     def freedom(self) -> Floats:
-        """The chance that the policy's last decision was free to leave the leader."""
-        s = self.block.state
-        return s.chance[: s.lanes] if self.block.frame.greedy else np.ones(s.lanes)
+        """About the chance that the policy's last decision was free to leave the leader."""
+        s, frame = self.block.state, self.block.frame
+        return s.chance[: s.lanes] + frame.reserve / s.k if frame.greedy else np.ones(s.lanes)
 
     def head_for(self, pause: int) -> None:
         """A float cannot count the last few of 1e30 samples, so for those the clock is set back."""

@@ -1,5 +1,7 @@
 """`rare_events` finds the ways to fail that change course on the way."""
 
+import warnings
+
 import numpy as np
 import pytest
 from annealing import annealed_log_pfs
@@ -83,7 +85,7 @@ def test_that_failure_falls_as_one_over_the_budget_however_large():
 
 
 def test_the_staircase_is_found():
-    """Without it the PFS is about 1e-22. The independent check finds e⁻⁴⁹ of it by itself."""
+    """Without it the PFS is about 1e-22."""
     found = log_pfs(ocba.Problem(np.arange(8), np.ones(8)), "ocba-1", 600, n0=1)
     assert found.low > np.log(1e-19)
 
@@ -119,12 +121,12 @@ def random_case(policy, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::ocba.UnreliableEstimateWarning")
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("policy", ocba.POLICIES)
 def test_an_independent_check_finds_no_more(policy, seed):
     """The check is unbiased but often low, so only its excess counts against `rare_events`."""
     problem, budget, options = random_case(policy, seed)
-    found = log_pfs(problem, policy, budget, precision=0.1, max_replications=200_000, **options)
+    with warnings.catch_warnings(action="ignore", category=ocba.UnreliableEstimateWarning):
+        found = log_pfs(problem, policy, budget, precision=0.1, max_replications=200_000, **options)
     value, error = annealed_log_pfs(problem, policy, budget, **options)
     assert value < found.high + SIGMAS * max(error, 0.1)
