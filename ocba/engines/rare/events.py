@@ -19,7 +19,7 @@ from ocba.engines.rare.estimate import (
     log_estimate,
 )
 from ocba.engines.rare.ladder import Ladder, Point, require_room
-from ocba.engines.rare.sampler import MOST_LEAPS
+from ocba.engines.rare.leaping import MOST_LEAPS
 from ocba.engines.setup import checked_budgets, checked_setup
 from ocba.engines.workers import as_executor
 from ocba.policies import Policy

@@ -1,26 +1,21 @@
 """Run a block of paths in worlds from the mixture, split them at each stop, and weigh them."""
 
-from typing import cast
-
 import numpy as np
 
 from ocba._checks import Floats, Ints
 from ocba.engines.exact import ExactBlock
-from ocba.engines.leap import LeapBlock
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import late, splitting
 from ocba.engines.rare.history import History
 from ocba.engines.rare.mixture import WINDOWS, Failures, log_totals, windows_for
-from ocba.engines.rare.paths import Paths
+from ocba.engines.rare.paths import Moments, Paths
 from ocba.engines.rare.proposal import Proposal
 from ocba.engines.rare.ties import TyingBlock
-from ocba.engines.rare.worlds import NOBODY
+from ocba.engines.rare.worlds import NOBODY, Worlds
 from ocba.engines.stepper import GaussianStepper
-from ocba.lanes.jit.vectors import WIDTH
 
 # Stops that are closer together steer the paths better, but each adds noise to the weights.
 _STOP_GROWTH, _LEAST_STRETCH = 1.25, 100
-_LEAP_POWER, _LARGEST_LEAP_GROWTH = 0.15, 10  # leaps go by ln t, so t grows by a power of itself
 
 # A pilot forgives a path this part of its component's mean rough weight. Splitting would otherwise
 # drop every path of a route that is not yet among the likeliest.
@@ -31,10 +26,6 @@ _NEAR_PART = 0.15  # of a pilot's paths, the most promising, are weighed as near
 # In each window a greedy policy is made to explore about this often, times the share of the surges.
 # That holds in every world alike, or the worlds that seldom explore would yield huge weights.
 _URGE = 0.8
-
-MOST_LEAPS = 200_000  # in one path, roughly; beyond it, the estimate is reported as missing
-_LEAPS_PER_STEP = 2_000
-_STRAGGLERS = 4  # once only one lane in so many is still on its way, those run alone
 
 
 class Sampler:
@@ -51,10 +42,8 @@ class Sampler:
         self._paths.move_to(*self._worlds.later())
 
         windows = WINDOWS[: proposal.mixture.windows.max() + 1].tolist()
-        self._stops, self._openings = (
-            self._stops_before(budget),
-            [self._budget - w for w in windows],
-        )
+        self._openings = [self._budget - window for window in windows]
+        self._stops = self._stops_before(budget)
         self._pauses = sorted({*self._stops, *self._openings, self._budget})
         self._paths.head_for(self._pauses[0])
         self.done = 0.0
@@ -71,12 +60,11 @@ class Sampler:
             self._split()
         if samples in self._openings:
             self._open(self._openings.index(samples))
+        self.done = 1.0
         if self._pauses:
             self._paths.head_for(self._pauses[0])
-        clock = self._setup.engine.clock
-        self.done = (
-            min(clock(float(samples)) / clock(float(self._budget)), 0.999) if self._pauses else 1.0
-        )
+            clock = self._setup.engine.clock
+            self.done = min(clock(float(samples)) / clock(float(self._budget)), 0.999)
 
     def result(self) -> Failures:
         """The copies of a root are not independent, so one of them carries all their weight.
@@ -84,36 +72,43 @@ class Sampler:
         It is drawn by weight: the largest of the log weights, each plus a Gumbel number, wins.
         """
         now, worlds = self._paths.moments(), self._worlds.take(self._history.roots)
-        winners = self._paths.leaders.copy()
-        is_right = winners == self._setup.problem.best
-        log_chances = np.where(is_right, -np.inf, 0.0)
-        if self._proposal.is_pilot and windows_for(self._setup, self._budget).size:
-            right = now.take(np.flatnonzero(is_right))
-            freedom = self._paths.freedom[is_right]
-            near = late.near_failures(self._setup, self._budget, right, freedom, self._rng)
-            winners[is_right], log_chances[is_right] = near
-            promise = (log_chances + worlds.rough_log_weights(self._history.first, now))[is_right]
-            unpromising = np.argsort(promise)[: -int(_NEAR_PART * winners.size) - 1]
-            log_chances[np.flatnonzero(is_right)[unpromising]] = -np.inf
+        winners, log_chances = self._winners(now, worlds)
+        is_late = (winners != self._paths.leaders) | (worlds.surging != NOBODY)
         is_counted = self._paths.arrived & worlds.counts_for(winners) & (log_chances > -np.inf)
-
         lanes = np.flatnonzero(is_counted)
-        history, is_late = self._history.take(lanes), (is_right | (worlds.surging != NOBODY))[lanes]
+
+        history = self._history.take(lanes)
         ends = history.ends(now.take(lanes), winners[lanes])
         logs = self._proposal.mixture.log_weights(ends) + history.log_factors
         logs += (self._paths.log_odds + log_chances)[lanes]
-        families = 2 * history.roots + is_late
+
+        families = 2 * history.roots + is_late[lanes]
         order = np.argsort(-logs - self._rng.gumbel(size=logs.size))
         chosen = order[np.unique(families[order], return_index=True)[1]]
+        kept = lanes[chosen]
         return Failures(
             weights=log_totals(logs, families)[chosen],
-            ends=ends.take(chosen).before_surges(
-                self._setup.problem.k, worlds.windows[lanes[chosen]]
-            ),
-            spent=now.counts[:, lanes[chosen]],
-            late=is_late[chosen],
+            ends=ends.take(chosen).before_surges(self._setup.problem.k, worlds.windows[kept]),
+            spent=now.counts[:, kept],
+            late=is_late[kept],
             unfinished=self._unfinished(),
         )
+
+    def _winners(self, now: Moments, worlds: Worlds) -> tuple[Ints, Floats]:
+        """Who wins each path, and the log of the chance that this is a failure.
+
+        That chance is 1 or 0, except for a pilot's near failures.
+        """
+        winners = self._paths.leaders.copy()
+        right = np.flatnonzero(winners == self._setup.problem.best)
+        log_chances = np.where(winners == self._setup.problem.best, -np.inf, 0.0)
+        if self._proposal.is_pilot and windows_for(self._setup, self._budget).size:
+            near = now.take(right), self._paths.freedom[right]
+            rivals, logs = late.near_failures(self._setup, self._budget, *near, self._rng)
+            promise = logs + worlds.rough_log_weights(self._history.first, now)[right]
+            kept = np.argsort(-promise)[: 1 + int(_NEAR_PART * winners.size)]
+            winners[right[kept]], log_chances[right[kept]] = rivals[kept], logs[kept]
+        return winners, log_chances
 
     def _engine(self) -> type[GaussianStepper]:
         setup = self._setup
@@ -170,42 +165,4 @@ class Sampler:
 
     def _unfinished(self) -> Floats:
         """The log weights of the paths that have not come to the pause."""
-        lanes = np.flatnonzero(~self._paths.arrived)
-        if not lanes.size:
-            return np.empty(0)
-        history, now = self._history.take(lanes), self._paths.moments().take(lanes)
-        while len(history.snapshots) <= len(self._openings):  # these windows are still empty
-            history = history.with_snapshot(now)
-        ends = history.ends(now, self._paths.leaders[lanes])
-        return self._proposal.mixture.log_weights(ends) + history.log_factors
-
-
-class LeapingSampler(Sampler):
-    """For leaping. A shift can make two leaders tie, and then that lane's leaps stay short.
-
-    Such lanes are moved to the front and run alone. They are given up if their weight is under the
-    proposal's floor, since a path's weight so far bounds what it can add on average.
-    """
-
-    _leaps = 0
-
-    def _engine(self) -> type[GaussianStepper]:
-        return LeapBlock
-
-    def _advance(self) -> bool:
-        running = int(np.count_nonzero(~self._paths.arrived))
-        few = running // _STRAGGLERS if running > WIDTH else 0
-        block = cast(LeapBlock, self._paths.block)
-        self._leaps += block.advance(_LEAPS_PER_STEP, running, few)
-        behind = np.count_nonzero(~self._paths.arrived)
-        if not behind or (behind > few and not self._is_worth_waiting()):
-            return True
-        if behind < running:
-            self._take(np.argsort(self._paths.arrived, kind="stable"))
-        return False
-
-    def _is_worth_waiting(self) -> bool:
-        return self._leaps < MOST_LEAPS and self._unfinished().max() > self._proposal.floor
-
-    def _growth(self, stop: float) -> float:
-        return min(stop**_LEAP_POWER, _LARGEST_LEAP_GROWTH)
+        return np.empty(0)

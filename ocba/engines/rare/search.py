@@ -10,9 +10,10 @@ from ocba.engines.leap import Leap
 from ocba.engines.parallel import Job
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import dropped, routes
+from ocba.engines.rare.leaping import LeapingSampler
 from ocba.engines.rare.mixture import Mixture
 from ocba.engines.rare.proposal import Proposal
-from ocba.engines.rare.sampler import LeapingSampler, Sampler
+from ocba.engines.rare.sampler import Sampler
 from ocba.engines.rounds import Rounds
 
 # Rungs that are further apart cost less, but each is then a worse guide to the next.

@@ -10,7 +10,7 @@ from helpers import SIGMAS, assert_within_error, refused
 
 import ocba
 from ocba.book.chapters.probe import probe
-from ocba.engines.rare import mixture, sampler
+from ocba.engines.rare import leaping, mixture
 from ocba.engines.rare.proposal import Lessons, Proposal
 
 pytestmark = pytest.mark.filterwarnings("error::ocba.UnreliableEstimateWarning")
@@ -146,7 +146,7 @@ def test_leaps_reach_huge_budgets():
 
 
 def test_leaps_give_up_on_leaders_that_tie(monkeypatch):
-    monkeypatch.setattr(sampler, "MOST_LEAPS", 4000)
+    monkeypatch.setattr(leaping, "MOST_LEAPS", 4000)
     with pytest.warns(ocba.UnreliableEstimateWarning, match="at 1e.30 samples are missing"):
         result = ocba.rare_events(
             TIED_RIVALS, "ocba-2-um", [100, 1e30], replications=1000, method="leap"
