@@ -4,7 +4,7 @@ import numpy as np
 
 from ocba._checks import Floats
 from ocba.engines.protocol import Setup
-from ocba.engines.rare.mixture import Ends, Failures, Mixture
+from ocba.engines.rare.mixture import PLAIN, Ends, Failures, Mixture
 from ocba.engines.rare.proposal import Proposal
 from ocba.engines.rounds import Tournament, schedule
 
@@ -58,7 +58,7 @@ class ShiftedRounds:
             self._mixture.log_weights(ends),
             ends,
             spent,
-            late=np.zeros(spent.shape[1], bool),
+            kinds=np.full(spent.shape[1], PLAIN),
             unfinished=np.empty(0),
         )
 

@@ -16,15 +16,16 @@ from ocba.engines.parallel import blocks_of, in_flight, run_blocks
 from ocba.engines.protocol import Setup
 from ocba.engines.rare.estimate import LEAST_ESS, LogMean
 from ocba.engines.rare.fit import DRAWS
-from ocba.engines.rare.mixture import Failures
-from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal
+from ocba.engines.rare.mixture import PLAIN, SURGED, Failures
+from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal, Purpose
 from ocba.engines.rare.search import search_for
 from ocba.engines.stepper import LANES, block_bytes
 
 _LANES, _CELLS = 1280, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
+_PILOT = Purpose(counts=False, scouts=True, surges=False)
+_TRIAL = Purpose(counts=False)  # it shows what the surges are worth
 _MOST_REHEARSALS = 8  # beyond the first, at one budget
-_STALE = 1.2  # a budget that is this many times the last pilot's gets a pilot of its own
 
 # A pilot has a part of the paths that were asked for: enough to meet each route, and not many
 # more than a fit can use.
@@ -65,6 +66,7 @@ class Ladder:
         report: Callable[[float], object],
     ) -> None:
         self._setup, self._replications, self._pilot = setup, replications, pilot(replications)
+        self._rehearses = self._pilot < replications
         self._seed, self._executor, self._report = seed, executor, report
         self._rng, self._runs = np.random.default_rng(seed), 0
         self._lessons, self._floor = Lessons(setup, self._rng), -np.inf
@@ -73,7 +75,7 @@ class Ladder:
         self, budgets: Floats, precision: float | None, most: int, stop_below: float
     ) -> list[Point]:
         """Estimate at each budget until the PFS is low enough. A stall leaves the rest missing."""
-        rungs = list(_rungs(self._setup, budgets, self._pilot < self._replications))
+        rungs = list(_rungs(self._setup, budgets, self._rehearses))
         clock = self._setup.engine.clock
         work = [clock(t) * (self._replications if kept else self._pilot) for t, kept in rungs]
         points = []
@@ -84,7 +86,7 @@ class Ladder:
                     if np.exp(points[-1].pfs.high) < stop_below:
                         return points
                 else:
-                    self._run(budget, self._pilot, share, is_pilot=True)
+                    self._run(budget, self._pilot, share, _PILOT)
         except _StalledError:
             pass
         return points + [Point()] * (budgets.size - len(points))
@@ -93,10 +95,16 @@ class Ladder:
         """Run in stages, until the error is small enough or the paths are spent."""
         problem, paths, size = self._setup.problem, 0, self._replications
         weights, costs, regrets = np.empty((3, 0))
-        self._prepare(budget)
+        for _ in range(_MOST_REHEARSALS):  # while a few paths carry all the weight
+            if self._lessons.is_thin:
+                self._run(budget, self._pilot, 0, _PILOT)
+        if self._rehearses and self._lessons.late_share:
+            self._run(budget, self._pilot, 0, _TRIAL)
+        purpose = Purpose(scouts=not self._rehearses)
         while size:
             for first in range(0, size, self._largest_run):
-                run = self._run(budget, min(size - first, self._largest_run), 0 if paths else share)
+                part = min(size - first, self._largest_run)
+                run = self._run(budget, part, 0 if paths else share, purpose)
                 weights = np.append(weights, run.weights)
                 costs = np.append(costs, problem.gaps[run.ends.selected])
                 regrets = np.append(regrets, np.einsum("d,dp->p", problem.gaps, run.spent))
@@ -111,14 +119,6 @@ class Ladder:
             size = 0 if precision is None else min(_more_paths(point, precision), most - paths)
         return point
 
-    def _prepare(self, budget: float) -> None:
-        """Rehearse again while a few paths carry all the weight, and then try out any surges."""
-        for _ in range(_MOST_REHEARSALS):
-            if self._lessons.is_thin:
-                self._run(budget, self._pilot, 0, is_pilot=True)
-        if self._lessons.is_untried:
-            self._run(budget, self._pilot, 0)
-
     @property
     def _largest_run(self) -> int:
         """Added paths come in runs of a bounded size, each of which learns from the one before."""
@@ -130,19 +130,20 @@ class Ladder:
             return 1.0
         return min(proportion(np.zeros(1), paths).high[0] / TRUE_SHARE, 1.0)
 
-    def _run(self, budget: float, paths: int, share: float, is_pilot: bool = False) -> Failures:
+    def _run(self, budget: float, paths: int, share: float, purpose: Purpose) -> Failures:
         setup, seed = self._setup, substream(self._seed, self._runs)
         search = search_for(setup)
-        proposal = self._lessons.propose(budget, search.suggest(setup, budget, self._rng), is_pilot)
+        proposal = self._lessons.propose(budget, search.suggest(setup, budget, self._rng), purpose)
         proposal = proposal._replace(floor=self._floor)
         run = run_paths(
             setup, budget, proposal, paths, seed, self._executor, lambda x: self._report(x * share)
         )
 
+        self._lessons.learn(run, purpose)
+        run = run.of_kind(PLAIN, SURGED)
         negligible = np.logaddexp.reduce(run.weights) + _NEGLIGIBLE
         if np.logaddexp.reduce(run.unfinished[run.unfinished > self._floor]) > negligible:
             raise _StalledError
-        self._lessons.learn(run, is_pilot)
         self._floor, self._runs = negligible - np.log(paths), self._runs + 1
         return run
 
@@ -203,17 +204,14 @@ def _lanes(setup: Setup, paths: int) -> int:
 def _rungs(setup: Setup, budgets: Floats, rehearse: bool) -> Iterator[tuple[float, bool]]:
     """Yield (budget, whether its estimate is kept).
 
-    A pilot rehearses each that is kept, unless it would cost as much as the run itself. Even
-    then it does so now and again for an anytime policy, since only pilots learn the late route.
+    A pilot rehearses each that is kept, unless it would cost as much as the run itself.
     """
-    budget = piloted = float(setup.initial)
+    budget = float(setup.initial)
     yield budget, False
     for target in budgets:
         while budget < target:
             budget = min(float(np.ceil(search_for(setup).next_rung(budget))), target)
-            is_stale = setup.policy.rule.anytime and budget > _STALE * piloted
-            if rehearse or is_stale or budget < target:
-                piloted = budget
+            if rehearse or budget < target:
                 yield budget, False
         yield budget, True
 

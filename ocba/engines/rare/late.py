@@ -6,8 +6,8 @@ outputs would have carried it into the lead. If the rival's outputs are short of
 by D in all, and its true mean is g below that, both in its stds, then r outputs do so with a chance
 of about exp(−(D + g r)² / 2r). That is highest at r = D / g.
 
-The runs that count draw their worlds from what the pilots learned, and add a *surge*: in a window
-at the end of the budget, the rival's mean is raised by g + D / r.
+The runs at a budget that was asked for draw their worlds from what was so learned, and add a
+*surge*: in a window at the end of the budget, the rival's mean is raised by g + D / r.
 """
 
 import numpy as np

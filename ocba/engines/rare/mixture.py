@@ -16,12 +16,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocba._checks import Bools, Floats, Ints
+from ocba._checks import Floats, Ints
 from ocba.engines.protocol import Setup
 from ocba.engines.rare.worlds import NOBODY, Worlds
 from ocba.lanes.jit.compiling import kernel
 
 WINDOWS = 3 ** np.arange(1, 7)  # how many samples before the end a surge may start
+PLAIN, SURGED, NEAR = range(3)  # a failure in a world with no surge or with one, or a near failure
 _LOST = np.log(np.finfo(float).eps)
 
 
@@ -63,12 +64,13 @@ class Failures(NamedTuple):
     weights: Floats
     ends: Ends
     spent: Floats  # (design, path): their samples
-    late: Bools  # whether it is a near failure, or won by a surge
+    kinds: Ints  # PLAIN, SURGED or NEAR
     unfinished: Floats  # the weights of the other paths that did not get to the budget
 
-    def take(self, paths: Ints) -> "Failures":
+    def of_kind(self, *kinds: int) -> "Failures":
+        paths = np.flatnonzero(np.isin(self.kinds, kinds))
         weights, ends, spent = self.weights[paths], self.ends.take(paths), self.spent[:, paths]
-        return Failures(weights, ends, spent, self.late[paths], self.unfinished)
+        return Failures(weights, ends, spent, self.kinds[paths], self.unfinished)
 
     @classmethod
     def join(cls, parts: list["Failures"]) -> "Failures":
@@ -76,7 +78,7 @@ class Failures(NamedTuple):
             weights=np.concatenate([part.weights for part in parts]),
             ends=Ends.join([part.ends for part in parts]),
             spent=np.hstack([part.spent for part in parts]),
-            late=np.concatenate([part.late for part in parts]),
+            kinds=np.concatenate([part.kinds for part in parts]),
             unfinished=np.concatenate([part.unfinished for part in parts]),
         )
 

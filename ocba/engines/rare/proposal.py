@@ -14,17 +14,18 @@ from ocba.engines.protocol import Setup
 from ocba.engines.rare import fit, priorities
 from ocba.engines.rare.estimate import LogMean
 from ocba.engines.rare.late import with_surges
-from ocba.engines.rare.mixture import Ends, Failures, Mixture
+from ocba.engines.rare.mixture import NEAR, PLAIN, SURGED, Ends, Failures, Mixture
 from ocba.engines.rare.routes import lone_rivals
 from ocba.engines.rare.splitting import quotas_from
 
 MEMORY = 3  # runs that a proposal learns from; with fewer, a route is more easily lost
 TRUE_SHARE = 0.04  # of the paths are from the true world, so no 1 / Σ π Λ exceeds 1 / TRUE_SHARE
-_SUGGESTED_IN_PILOT, _SUGGESTED = 0.15, 0.1  # of the other paths look for routes
+_SUGGESTED_IN_SCOUTING, _SUGGESTED = 0.15, 0.1  # of the other paths look for routes
+_THINNING = 3  # a run that does not scout has one suggested component in so many, to save time
 _COMPONENTS, _LATE_COMPONENTS = 20, 5  # more would cover more routes, with fewer paths to fit each
 _NEAR_FAILURES, _SURGES = 40, 10  # so many of a run's count in a fit, at least
 _THIN = 6  # a run with fewer effective failures has not yet settled on a route
-_LONE = 0.3  # of a pilot's paths for the late route try it afresh
+_LONE = 0.3  # of the paths that scout for the late route try it afresh
 _WIDE = 0.4  # of a component's paths keep their starts' whole variance, which bounds the weights
 _CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.05  # the share of the components that follow the contests
 
@@ -32,15 +33,25 @@ _CONTESTS_IN_PILOT, _CONTESTS = 0.5, 0.05  # the share of the components that fo
 # to the rival, so their odds count for less. A run with surges tells better: the share then goes
 # by the spread of the two kinds of failure, with a margin, since a short run sees too little of it.
 _NEAR_WORTH, _MARGIN = 0.3, 2
-_NEGLIGIBLE, _ALL_LATE = 0.02, 0.9999
-_LEAST_LATE, _LEAST_TRIED, _MOST_LATE = 0.15, 0.04, 0.75
+_NEGLIGIBLE, _IDLE = 0.05, 0.02  # it gets none under these, by near failures and by surges
+_NEARLY_ALL, _ALL_LATE = 0.97, 0.9999  # by near failures; beyond the second, the rest is ignored
+_LEAST_LATE, _MOST_UNTRIED = 0.15, 0.3
+_LEAST_TRIED, _MOST_LATE = 0.04, 0.75
+
+
+class Purpose(NamedTuple):
+    """What a run is for. The defaults are those of a run that has been rehearsed."""
+
+    counts: bool = True  # its estimate is kept
+    scouts: bool = False  # it looks for near failures, and gives them a share in any case
+    surges: bool = True  # it has surges where they may matter, which takes longer
 
 
 class Proposal(NamedTuple):
     mixture: Mixture
     quotas: Floats = np.empty(0)  # (stop, stratum); with no rows, no path is split
     floor: float = -np.inf  # a log weight under which a path need not be finished
-    is_pilot: bool = False
+    purpose: Purpose = Purpose()
 
     def mixed(self, share: float, other: "Proposal") -> "Proposal":
         """Give the other one this share."""
@@ -54,45 +65,54 @@ class Lessons:
     def __init__(self, setup: Setup, rng: np.random.Generator) -> None:
         self._setup, self._rng = setup, rng
         self.seen: list[Failures] = []  # of the last few runs, the latest first
-        self._near: Failures | None = None  # of the last pilot
-        self._surged: list[Failures] = []  # of the last few runs since then, the latest first
-        self._late_share = 0.0  # in a run that is no pilot
+        self._near: Failures | None = None  # of the last run that scouted
+        self._surged: list[Failures] = []  # of that run and the last few since, the latest first
+        self.late_share = 0.0
         self.is_thin = False  # whether a few paths carried all the weight of the last run
-        self.is_untried = False  # whether the late route may matter, and has had no run with surges
 
-    def learn(self, run: Failures, is_pilot: bool) -> None:
-        plain, late = (run.take(np.flatnonzero(run.late == kind)) for kind in (False, True))
+    def learn(self, run: Failures, purpose: Purpose) -> None:
+        plain, surged, near = (run.of_kind(kind) for kind in (PLAIN, SURGED, NEAR))
         self.is_thin = 0 < LogMean.of(plain.weights, plain.weights.size + 1).ess < _THIN
         if plain.weights.size:
             self.seen = [plain, *self.seen][:MEMORY]
-        if is_pilot and late.weights.size:
-            # The heaviest plain failure is left out, since it may be a late one that came by luck.
-            share = _share(_NEAR_WORTH, late.weights, np.sort(plain.weights)[:-1], power=1)
-            self.is_thin &= share < _ALL_LATE
-            self._near, self._surged, self.is_untried = late, [], share > _NEGLIGIBLE
-            self._late_share = np.clip(share, _LEAST_LATE, _MOST_LATE) if self.is_untried else 0.0
-        elif self._late_share and not is_pilot:
-            worth = _MARGIN * np.sqrt(self._late_share / (1 - self._late_share))
-            share = _share(worth, late.weights, plain.weights, power=2)
-            self._late_share, self.is_untried = np.clip(share, _LEAST_TRIED, _MOST_LATE), False
-            if late.weights.size:
-                self._surged = [late, *self._surged][:MEMORY]
 
-    def propose(self, budget: float, suggested: Mixture, is_pilot: bool) -> Proposal:
+        # The heaviest plain failure is left out, since it may be a late one that came by luck.
+        others = np.sort(plain.weights)[:-1]
+        had_surges = purpose.surges and self.late_share > 0
+        if had_surges:
+            worth = _MARGIN * np.sqrt(self.late_share / (1 - self.late_share))
+            share = _share(worth, surged.weights, others, power=2)
+            is_idle = share < _IDLE and surged.weights.size > _SURGES
+            self.late_share = 0.0 if is_idle else np.clip(share, _LEAST_TRIED, _MOST_LATE)
+        if near.weights.size:
+            share = _share(_NEAR_WORTH, near.weights, others, power=1)
+            self._near, self._surged = near, []
+            self.is_thin &= share < _ALL_LATE
+            if share < _NEGLIGIBLE:
+                self.late_share = 0.0
+            elif not had_surges:
+                most = _MOST_LATE if share > _NEARLY_ALL else _MOST_UNTRIED
+                self.late_share = np.clip(share, _LEAST_LATE, most)
+        if surged.weights.size:
+            self._surged = [surged, *self._surged][:MEMORY]
+
+    def propose(self, budget: float, suggested: Mixture, purpose: Purpose) -> Proposal:
         others, quotas = suggested, np.empty(0)
         if self.seen:
-            learned = self._from_failures(is_pilot)
-            if self._near and (is_pilot or self._late_share):
-                late = self._from_near_failures(self._near, budget, is_pilot)
-                learned = learned.mixed(max(self._late_share, is_pilot * _LEAST_LATE), late)
-            share = _SUGGESTED_IN_PILOT if is_pilot else _SUGGESTED
+            learned = self._from_failures(purpose)
+            share = max(self.late_share, purpose.scouts * _LEAST_LATE)
+            if self._near and share:
+                learned = learned.mixed(share, self._from_late(self._near, budget, purpose))
+            share = _SUGGESTED_IN_SCOUTING if purpose.scouts else _SUGGESTED
+            if not purpose.scouts:
+                suggested = suggested.take(np.arange(0, suggested.shares.size, _THINNING))
             others = Mixture.blend((share, suggested), (1 - share, learned.mixture))
             quotas = learned.quotas
         true_world = Mixture.of_true_worlds(self._setup.problem.k, 1)
         mixture = Mixture.blend((TRUE_SHARE, true_world), (1 - TRUE_SHARE, others))
-        return Proposal(mixture, quotas, is_pilot=is_pilot)
+        return Proposal(mixture, quotas, purpose=purpose)
 
-    def _from_failures(self, is_pilot: bool) -> Proposal:
+    def _from_failures(self, purpose: Purpose) -> Proposal:
         setup, shares = self._setup, priorities.pooled(self.seen)
         ends = Ends.join(self._padded(run) for run in self.seen)
         mixture = fit.learned(setup, ends, shares, _COMPONENTS, self._rng)
@@ -102,19 +122,19 @@ class Lessons:
             if len(members):
                 quotas = quotas_from(ends.strata, members.mean(axis=0), setup.problem.k)
                 contests = Proposal(fit.matched(setup, ends, members), quotas)
-                found = found.mixed(_CONTESTS_IN_PILOT if is_pilot else _CONTESTS, contests)
+                found = found.mixed(_CONTESTS if purpose.counts else _CONTESTS_IN_PILOT, contests)
         return found._replace(mixture=found.mixture.with_wide_twins(_WIDE))
 
-    def _from_near_failures(self, near: Failures, budget: float, is_pilot: bool) -> Proposal:
+    def _from_late(self, near: Failures, budget: float, purpose: Purpose) -> Proposal:
         setup, ends = self._setup, Ends.join(self._padded(run) for run in (near, *self._surged))
         parts = [priorities.tempered(run.weights, _SURGES) for run in self._surged]
         shares = np.concatenate([priorities.tempered(near.weights, _NEAR_FAILURES), *parts])
         shares /= shares.sum()
         components = _LATE_COMPONENTS * (1 + len(self._surged))
         mixture = fit.learned(setup, ends, shares, components, self._rng).widened()
-        if not is_pilot:
+        if purpose.surges and self.late_share:
             mixture = with_surges(setup, budget, mixture, ends, shares)
-        elif setup.problem.k > 2:
+        if purpose.scouts and setup.problem.k > 2:
             mixture = Mixture.blend(
                 (1 - _LONE, mixture), (_LONE, lone_rivals(setup, budget, self._rng))
             )

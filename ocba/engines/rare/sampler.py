@@ -7,7 +7,15 @@ from ocba.engines.exact import ExactBlock
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import late, splitting
 from ocba.engines.rare.history import History
-from ocba.engines.rare.mixture import WINDOWS, Failures, log_totals, windows_for
+from ocba.engines.rare.mixture import (
+    NEAR,
+    PLAIN,
+    SURGED,
+    WINDOWS,
+    Failures,
+    log_totals,
+    windows_for,
+)
 from ocba.engines.rare.paths import Moments, Paths
 from ocba.engines.rare.proposal import Proposal
 from ocba.engines.rare.ties import TyingBlock
@@ -21,7 +29,7 @@ _STOP_GROWTH, _LEAST_STRETCH = 1.25, 100
 # drop every path of a route that is not yet among the likeliest.
 _PATIENCE = 0.7
 
-_NEAR_PART = 0.15  # of a pilot's paths, the most promising, are weighed as near failures
+_NEAR_PART = 0.15  # of the paths, the most promising, are weighed as near failures
 
 # In each window a greedy policy is made to explore about this often, times the share of the surges.
 # That holds in every world alike, or the worlds that seldom explore would yield huge weights.
@@ -73,7 +81,8 @@ class Sampler:
         """
         now, worlds = self._paths.moments(), self._worlds.take(self._history.roots)
         winners, log_chances = self._winners(now, worlds)
-        is_late = (winners != self._paths.leaders) | (worlds.surging != NOBODY)
+        kinds = np.where(worlds.surging == NOBODY, PLAIN, SURGED)
+        kinds[winners != self._paths.leaders] = NEAR
         is_counted = self._paths.arrived & worlds.counts_for(winners) & (log_chances > -np.inf)
         lanes = np.flatnonzero(is_counted)
 
@@ -82,7 +91,7 @@ class Sampler:
         logs = self._proposal.mixture.log_weights(ends) + history.log_factors
         logs += (self._paths.log_odds + log_chances)[lanes]
 
-        families = 2 * history.roots + is_late[lanes]
+        families = 3 * history.roots + kinds[lanes]
         order = np.argsort(-logs - self._rng.gumbel(size=logs.size))
         chosen = order[np.unique(families[order], return_index=True)[1]]
         kept = lanes[chosen]
@@ -90,19 +99,19 @@ class Sampler:
             weights=log_totals(logs, families)[chosen],
             ends=ends.take(chosen).before_surges(self._setup.problem.k, worlds.windows[kept]),
             spent=now.counts[:, kept],
-            late=is_late[kept],
+            kinds=kinds[kept],
             unfinished=self._unfinished(),
         )
 
     def _winners(self, now: Moments, worlds: Worlds) -> tuple[Ints, Floats]:
         """Who wins each path, and the log of the chance that this is a failure.
 
-        That chance is 1 or 0, except for a pilot's near failures.
+        That chance is 1 or 0, except for near failures.
         """
         winners = self._paths.leaders.copy()
         right = np.flatnonzero(winners == self._setup.problem.best)
         log_chances = np.where(winners == self._setup.problem.best, -np.inf, 0.0)
-        if self._proposal.is_pilot and windows_for(self._setup, self._budget).size:
+        if self._proposal.purpose.scouts and windows_for(self._setup, self._budget).size:
             near = now.take(right), self._paths.freedom[right]
             rivals, logs = late.near_failures(self._setup, self._budget, *near, self._rng)
             promise = logs + worlds.rough_log_weights(self._history.first, now)[right]
@@ -135,7 +144,7 @@ class Sampler:
         quotas = all_quotas[min(len(history.strata), len(all_quotas)) - 1]  # the last is for any
         worlds = self._worlds.take(history.roots)
         rough_logs = worlds.rough_log_weights(history.first, self._paths.moments())
-        if self._proposal.is_pilot:
+        if not self._proposal.purpose.counts:
             rough_logs -= _PATIENCE * worlds.by_component(rough_logs)
         self._copy(splitting.copies_of(history.strata[-1], quotas, rough_logs, history.log_factors))
 
