@@ -50,7 +50,7 @@ class RareEvents(Result):
         This PFS is too small for a float, but its logarithm is known.
 
         >>> pair = ocba.Problem([0, 1], [1, 1])
-        >>> rare = ocba.rare_events(pair, "equal", [8000], replications=2000)
+        >>> rare = ocba.rare_events(pair, "equal", [8000], precision=0.15)
         >>> print(rare.trusted, rare.pfs.mean, rare.log_pfs.mean.round(-2))
         [ True] [0.] [-1000.]
     """
