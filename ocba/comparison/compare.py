@@ -26,7 +26,7 @@ from ocba.problem import Problem, as_problem, lack_of_theory
 
 Entrant = str | Policy | Mapping[str, Any]
 _OWN_OPTIONS = ("policy", "name", "n0", "increment", "variances", "reserve")
-_TOP_UP = 10  # times the replications, at most
+_TOP_UP = 50  # times the replications, at most
 
 
 def compare(
@@ -60,7 +60,7 @@ def compare(
             what that function does by default, whatever the settings of the others are.
         budgets: The numbers of samples at which to compare.
         replications: Plain paths for each policy. Rare events start with as many, and may take
-            ten times that.
+            fifty times that.
         precision: The relative standard error to aim for, or None for plain paths alone.
         n0: Initial samples of each design, for the policies that take them.
 
