@@ -71,13 +71,11 @@ def _by_samples(
 def _by_increments(
     rule: Any, s: State, w: World, frame: Frame, trace: Trace, rng: np.random.Generator, steps: int
 ) -> int:
-    """A step runs to the end of its increment, or to a checkpoint inside it."""
     rng = borrow(rng)
     for step in range(steps):
         if record_if_due(s, trace):
             return step
-        left = frame.increment - (s.total[0] - s.initial) % frame.increment
-        size = min(left, trace.samples[trace.reached[0]] - s.total[0])
+        size = size_of_step(s, frame, trace)
         if frame.batch and size > 1.0:
             plan_if_due(rule, s, frame, rng)
             take_portion(s, size)
@@ -90,6 +88,13 @@ def _by_increments(
             for r in range(s.lanes):
                 sample(s, w, int(s.choice[r]), r, size, frame.greedy, rng)
     return steps
+
+
+@inlined
+def size_of_step(s: State, frame: Frame, trace: Trace) -> float:
+    """A step runs to the end of its increment, or to a checkpoint inside it."""
+    left = frame.increment - (s.total[0] - s.initial) % frame.increment
+    return min(left, trace.samples[trace.reached[0]] - s.total[0])
 
 
 @inlined

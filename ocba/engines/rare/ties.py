@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.engines.exact import ExactBlock, record_if_due
+from ocba.engines.exact import ExactBlock, record_if_due, size_of_step
 from ocba.engines.outputs import World, sample
 from ocba.engines.trace import Trace
 from ocba.lanes import State, inlined, kernel
@@ -66,8 +66,7 @@ def _advance(
     for step in range(steps):
         if record_if_due(s, trace):
             return step
-        left = frame.increment - (s.total[0] - s.initial) % frame.increment
-        size = min(left, trace.samples[trace.reached[0]] - s.total[0])
+        size = size_of_step(s, frame, trace)
         decide(rule, s, frame, rng)
         for r in range(s.lanes):
             j, leader = int(s.choice[r]), int(s.leader[r])
