@@ -40,9 +40,8 @@ def near_failures(
     is_alone = now.counts - setup.n0 < (budget - setup.initial) / _SPARSE
     logs = np.where(is_alone, -samples * shifts**2 / 2, -np.inf)
     logs[setup.problem.best] = -np.inf
-    return (logs + rng.gumbel(size=logs.shape)).argmax(axis=0), np.logaddexp.reduce(logs) + np.log(
-        freedom
-    )
+    rivals = (logs + rng.gumbel(size=logs.shape)).argmax(axis=0)
+    return rivals, np.logaddexp.reduce(logs) + np.log(freedom)
 
 
 def with_surges(

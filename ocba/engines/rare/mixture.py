@@ -18,7 +18,7 @@ import numpy as np
 
 from ocba._checks import Floats, Ints
 from ocba.engines.protocol import Setup
-from ocba.engines.rare.worlds import NOBODY, Worlds
+from ocba.engines.rare.worlds import NOBODY, Worlds, counts_for
 from ocba.lanes.jit.compiling import kernel
 
 WINDOWS = 3 ** np.arange(1, 7)  # how many samples before the end a surge may start
@@ -131,7 +131,7 @@ class Mixture(NamedTuple):
 
     def log_ratios(self, ends: Ends) -> Floats:
         """(component, path): ln(π_c Λ_c), or −∞ if the component does not count that winner."""
-        counted = (self.surging[:, None] == NOBODY) | (self.surging[:, None] == ends.selected)
+        counted = counts_for(self.surging[:, None], ends.selected)
         ratios = np.where(counted, np.log(self.shares)[:, None], -np.inf)
         rows = rows_of(len(self.centres) // 2, self.surging, self.windows)
         mixture = Mixture._make(map(np.ascontiguousarray, self))

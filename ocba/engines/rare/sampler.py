@@ -19,7 +19,7 @@ from ocba.engines.rare.mixture import (
 from ocba.engines.rare.paths import Moments, Paths
 from ocba.engines.rare.proposal import Proposal
 from ocba.engines.rare.ties import TyingBlock
-from ocba.engines.rare.worlds import NOBODY, Worlds
+from ocba.engines.rare.worlds import NOBODY, Worlds, counts_for
 from ocba.engines.stepper import GaussianStepper
 
 # Stops that are closer together steer the paths better, but each adds noise to the weights.
@@ -83,8 +83,8 @@ class Sampler:
         winners, log_chances = self._winners(now, worlds)
         kinds = np.where(worlds.surging == NOBODY, PLAIN, SURGED)
         kinds[winners != self._paths.leaders] = NEAR
-        is_counted = self._paths.arrived & worlds.counts_for(winners) & (log_chances > -np.inf)
-        lanes = np.flatnonzero(is_counted)
+        has_failed = self._paths.arrived & (log_chances > -np.inf)
+        lanes = np.flatnonzero(has_failed & counts_for(worlds.surging, winners))
 
         history = self._history.take(lanes)
         ends = history.ends(now.take(lanes), winners[lanes])

@@ -10,6 +10,11 @@ from ocba.engines.rare.paths import Moments
 NOBODY = -1  # stands for the design that surges, and for its window, where none does
 
 
+def counts_for(surging: Ints, winners: Ints) -> Bools:
+    """A world in which a design surges only serves to count that design's wins."""
+    return (surging == NOBODY) | (surging == winners)
+
+
 class Worlds(NamedTuple):
     """Each method that names a time returns the shifts and scales for it, by design and lane."""
 
@@ -39,10 +44,6 @@ class Worlds(NamedTuple):
         shifts, scales = self.later()
         surges = (np.arange(len(shifts))[:, None] == self.surging) & (self.windows >= window)
         return np.where(surges, self.shifts[-1], shifts), np.where(surges, self.scales[-1], scales)
-
-    def counts_for(self, winners: Ints) -> Bools:
-        """A world in which a design surges only serves to count that design's wins."""
-        return (self.surging == NOBODY) | (self.surging == winners)
 
     def rough_log_weights(self, first: Moments, now: Moments) -> Floats:
         """Each path's log weight if its own shifts θ were the whole mixture: Σ n θ (θ / 2 − x)."""
