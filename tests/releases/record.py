@@ -39,7 +39,7 @@ def selectors():
         "mid-run": {"minimize": True, "seed": 3},
         "known-stds": {"stds": [1, 1.5, 2, 2.5], "policy": "ocba-2", "n0": 1, "reserve": 0},
         "greedy": {"policy": "epsilon-greedy"},
-        "own-policy": {"policy": ocba.policy("knowledge-gradient")(weighted)},
+        "own-policy": {"policy": ocba.policy("weighted")(weighted)},
         "own-greedy-policy": {"policy": ocba.policy("explorer", greedy=True)(weighted)},
         "own-interpreted-policy": {"policy": ocba.policy("slow")(interpreted)},
     }.items():
