@@ -9,6 +9,11 @@ SMALL = 100e6  # bytes that are taken to fit anywhere
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
+def block_bytes(k: int, lanes: int, checkpoints: int = 1) -> float:
+    """Roughly what so many paths take as they run: some forty numbers a design, and their trace."""
+    return 8.0 * k * (lanes + 8) * (40 + 4 * checkpoints)
+
+
 def require(needs: dict[str, float]) -> None:
     """`needs` maps each remedy, such as "lower replications", to the bytes that it bears on."""
     total = sum(needs.values())

@@ -14,7 +14,7 @@ from ocba.engines.parallel import blocks_of, in_flight, run_blocks
 from ocba.engines.protocol import Setup
 from ocba.engines.run import Run
 from ocba.engines.setup import checked_budget, checked_budgets, checked_setup
-from ocba.engines.stepper import LANES, block_bytes
+from ocba.engines.stepper import LANES
 from ocba.engines.tally import Summarised, Tally
 from ocba.engines.workers import as_executor
 from ocba.lanes.jit.vectors import WIDTH
@@ -91,13 +91,12 @@ def simulate(
     blocks = -(-replications // lanes)
     path_bytes = 8 * samples.size * (problem.k + problem.top)
     kept = replications if keep_paths else _plugin_paths(replications, path_bytes)
-    running_bytes = block_bytes(problem.k, lanes, samples.size) + (lanes + 8) * path_bytes
-    running_bytes += setup.engine.own_bytes
+    running_bytes = _memory.block_bytes(problem.k, lanes, samples.size)
     window = min(in_flight(executor, running_bytes), blocks)
     _memory.require(
         {
             "lower replications, or leave out keep_paths": float(kept * path_bytes),
-            "ask for fewer checkpoints": window * running_bytes + 20 * path_bytes,
+            "ask for fewer checkpoints": window * running_bytes,
         }
     )
 

@@ -14,7 +14,7 @@ from ocba.engines.protocol import Setup
 from ocba.engines.trace import new_trace
 from ocba.lanes.jit.compiling import INTERPRETED, address_of
 from ocba.lanes.jit.normals import new_rng
-from ocba.lanes.state import RNG, STATE, State, new_state, state_bytes, take_lanes
+from ocba.lanes.state import RNG, STATE, State, new_state
 
 LANES = 128  # enough to hide the cost of a call, and few enough to stay in the processor's cache
 
@@ -96,14 +96,9 @@ class GaussianStepper(Stepper):
     def take(self, ancestors: Ints) -> Self:
         """A new block, each of whose lanes goes on from the path in one of these lanes."""
         block = copy(self)
-        block.state = take_lanes(self.state, ancestors)
+        block.state = self.state.take(ancestors)
         block.world, block.trace = self.world.take(ancestors), self.trace.take(ancestors)
         return block
-
-
-def block_bytes(k: int, lanes: int, checkpoints: int) -> float:
-    """The memory that a block takes while it runs."""
-    return state_bytes(k, lanes) + 8.0 * lanes * (8 * k + checkpoints * (k + 1))
 
 
 @cache

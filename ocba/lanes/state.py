@@ -5,29 +5,22 @@ lanes at a time, so a rule reads like code for one replication, with `np.where` 
 An ordinary integer r indexes one lane.
 """
 
-import math
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numba
 import numpy as np
 
 from ocba._checks import Floats, Ints
 from ocba.lanes.jit.compiling import inlined
+from ocba.lanes.jit.fields import Row, Table, add_fields, height
 from ocba.lanes.jit.normals import fill_normals
 from ocba.lanes.jit.vectors import WIDTH, spans, vector
 
 SMALLEST_GAP = 1e-30  # stands in for an exact tie, so that no formula divides by zero
 
 
-Table = Annotated[Floats, "design, lane"]
-Row = Annotated[Floats, "lane"]
-
-
-class State(NamedTuple):
-    """Means are oriented so that larger is better. Counts and indices are held as floats.
-
-    Each array has one meaning. A rule that needs to keep something else adds a field for it.
-    """
+class Path:
+    """What lasts from one decision to the next. It is always copied whole."""
 
     # What has been seen. A rule only reads these.
     design: Table  # the design in each row; they are shuffled where outputs can tie
@@ -37,37 +30,50 @@ class State(NamedTuple):
     precision: Table  # 1 / σ²
     log_std: Table  # ln σ; with estimated variances, it is kept up for greedy rules only
     noise: Table  # σ² / N
-    total: Row  # Σ N
     repeats: Table  # outputs that equalled the design's one before; Gaussian ones never do
+    total: Row  # Σ N
 
-    # What the frame works out before it calls a rule.
-    leader: Row  # the design with the top mean
-    top: Row  # its mean
-    lead: Row  # its distance from the runner-up, while leaping; `load` finds ties by it
+    # What has been decided.
+    choice: Row  # the design to sample next
+    owed: Table  # samples of the current batch that are still to be taken
+    inside: Table  # 1 for each of the `wanted` designs with the highest means, from `find_border`
     chance: Row  # ε_t, for a greedy rule
     least_chance: Row  # a chance with which `rare_events` makes a lane explore, if ε_t is less
     log_odds: Row  # the log of the likelihood ratio that undoes it
+
+
+class Scratch:
+    """What is worked out afresh within a decision. It is never copied."""
+
+    # By the frame, before it calls a rule.
+    leader: Row  # the design with the top mean
+    top: Row  # its mean
+    lead: Row  # its distance from the runner-up, while leaping; `load` finds ties by it
     explores: Row  # 1 where the rule's choice is wanted, else 0
     batch: Row  # the samples that a batch rule is to split
+    portion: Table  # those of the owed samples that an engine is taking now
     typical: Row  # the variance that `load` lends to a design whose outputs have not varied
     patience: Row  # the count from which that loan shrinks
     centre: Row  # what `load` has taken from the outputs
     scale: Row  # the factor by which it has then multiplied them
 
-    # What a rule decides.
-    choice: Row  # the design to sample next
-    owed: Table  # samples of the current batch that are still to be taken
-    portion: Table  # those of them that an engine is taking now
-
-    # What rules work out on the way.
-    inside: Table  # 1 for each of the `wanted` designs with the highest means, from `find_border`
+    # By the rules.
     beta: Table  # β̂ of each rival, and 0 for the leader; OCBA's targets go by it
     leader_beta: Row  # the leader's β̂
     beta_sum: Row  # Σ β̂
     remainder: Table  # what rounding a batch down has left of each design's part
     normal: Table  # standard normals, from `draw_normals`
-    arguments: Floats  # (3, design): one lane's means, variances and counts, for a user's rule
 
+
+class State(NamedTuple):
+    """Its attributes include the fields of `Path` and `Scratch`. Larger means are better.
+
+    Counts and indices are held as floats.
+    """
+
+    path: Floats
+    scratch: Floats
+    arguments: Floats  # (3, design): one lane's means, variances and counts, for a user's rule
     spans: Any
     k: int
     lanes: int  # the arrays are padded beyond this, to whole vectors
@@ -76,29 +82,19 @@ class State(NamedTuple):
     estimated: bool = False  # whether the variances are sample variances
     quick_rng: bool = False  # whether the rule's generator is of the kind that `new_rng` makes
 
+    if TYPE_CHECKING:
 
-_TABLES = [name for name, kind in State.__annotations__.items() if kind is Table]
-_ROWS = [name for name, kind in State.__annotations__.items() if kind is Row]
+        def __getattr__(self, field: str) -> Floats: ...
 
-
-def take_lanes(s: State, lanes: Ints) -> State:
-    """A new state with the paths of these lanes. What the rules work out on the way is not kept."""
-    means, counts, variances = (table.take(lanes, axis=1) for table in (s.mean, s.n, s.variance))
-    new = new_state(means, counts, variances, s.initial, s.wanted)
-    for name in ("total", "choice", "owed", "chance", "least_chance", "log_odds"):
-        getattr(new, name)[..., : lanes.size] = getattr(s, name).take(lanes, axis=-1)
-    return new._replace(estimated=s.estimated, quick_rng=s.quick_rng)
+    def take(self, lanes: Ints) -> "State":
+        """A new state with the paths of these lanes."""
+        s = _blank(self.k, lanes.size, self.initial, self.wanted)
+        self.path.take(np.resize(lanes, s.total.size), axis=1, out=s.path, mode="clip")
+        return s._replace(estimated=self.estimated, quick_rng=self.quick_rng)
 
 
-def state_bytes(k: int, lanes: int) -> float:
-    """The size of a state, with the arrays that it is built from."""
-    return 8.0 * k * (len(_TABLES) * _width(lanes) + 4 * lanes + 3)
-
-
-def _width(lanes: int) -> int:
-    """Whole vectors, and an odd number of them, which spreads the rows over the cache."""
-    vectors = -(-lanes // WIDTH)
-    return WIDTH * (vectors if vectors % 2 else vectors + 1)
+add_fields(State, "path", Path)
+add_fields(State, "scratch", Scratch)
 
 
 def new_state(
@@ -106,11 +102,7 @@ def new_state(
 ) -> State:
     """Build a state from (design, lane) arrays, or arrays that broadcast to `means`."""
     k, lanes = means.shape
-    width = _width(lanes)
-    tables = dict(zip(_TABLES, _aligned_zeros(len(_TABLES), k, width), strict=True))
-    rows = dict(zip(_ROWS, _aligned_zeros(len(_ROWS), width), strict=True))
-    sizes: dict[str, Any] = {"k": k, "lanes": lanes, "initial": float(initial), "wanted": wanted}
-    s = State(**tables, **rows, arguments=np.zeros((3, k)), spans=spans(lanes), **sizes)
+    s = _blank(k, lanes, float(initial), wanted)
     for table, values in (
         (s.mean, means),
         (s.n, counts),
@@ -122,18 +114,26 @@ def new_state(
         table[:, :lanes] = values
         table[:, lanes:] = table[:, :1]
     s.total[:] = s.n.sum(axis=0)
-    s.explores[:lanes] = 1
     s.design[:] = np.arange(k)[:, None]
     s.inside[:wanted] = 1
     return s
 
 
-def _aligned_zeros(*shape: int) -> Floats:
+def _blank(k: int, lanes: int, initial: float, wanted: int) -> State:
+    """A row has an odd number of vectors, which spreads the rows over the cache."""
+    vectors = -(-lanes // WIDTH)
+    width = WIDTH * (vectors if vectors % 2 else vectors + 1)
+    path, scratch = (_aligned_zeros(height(fields, k), width) for fields in (Path, Scratch))
+    s = State(path, scratch, np.zeros((3, k)), spans(lanes), k, lanes, initial, wanted)
+    s.explores[:lanes] = 1
+    return s
+
+
+def _aligned_zeros(rows: int, width: int) -> Floats:
     """An array that starts on a cache line, so that no vector load straddles two."""
-    size = math.prod(shape)
-    memory = np.zeros(size + WIDTH)
+    memory = np.zeros(rows * width + WIDTH)
     start = -memory.ctypes.data % (8 * WIDTH) // 8
-    return memory[start : start + size].reshape(shape)
+    return memory[start : start + rows * width].reshape(rows, width)
 
 
 STATE = numba.typeof(new_state(np.ones((1, 1)), 1, np.ones((1, 1)), 1))

@@ -10,7 +10,7 @@ from ocba._checks import Floats
 from ocba.lanes import kernel
 from ocba.lanes.decide import Frame
 from ocba.lanes.observed import load, with_output
-from ocba.lanes.state import State, new_state, state_bytes
+from ocba.lanes.state import State, new_state
 
 Records = NDArray[np.void]
 
@@ -66,4 +66,4 @@ def blank_state(k: int, initial: int, top: int = 1) -> State:
 
 def require_room(k: int) -> None:
     """Refuse more designs than such a state and a table can hold."""
-    _memory.require({"use fewer designs": state_bytes(k, 1) + 100.0 * k})
+    _memory.require({"use fewer designs": _memory.block_bytes(k, 1) / 3})

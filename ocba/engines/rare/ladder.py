@@ -19,7 +19,7 @@ from ocba.engines.rare.fit import DRAWS
 from ocba.engines.rare.mixture import PLAIN, SURGED, Failures
 from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal, Purpose
 from ocba.engines.rare.search import search_for
-from ocba.engines.stepper import LANES, block_bytes
+from ocba.engines.stepper import LANES
 
 _LANES, _CELLS = 1280, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS
@@ -191,8 +191,8 @@ def failure_bytes(setup: Setup) -> float:
 
 
 def _block_bytes(setup: Setup) -> float:
-    """Splitting and weighting a block take about three times its own memory again."""
-    return 4 * block_bytes(setup.problem.k, _lanes(setup, 2 * _LANES), 1)
+    """Splitting and weighting a block take its own memory again."""
+    return 2 * _memory.block_bytes(setup.problem.k, _lanes(setup, 2 * _LANES))
 
 
 def _lanes(setup: Setup, paths: int) -> int:
