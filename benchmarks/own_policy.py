@@ -11,8 +11,9 @@ import ocba
 from benchmarks.timing import best_times, simulation
 from ocba._checks import Floats
 from ocba.book.publish.pages.performance import Reading
+from ocba.policies.kinds import N0
 
-BUDGET, REPLICATIONS, N0 = 5_000, 512, 5
+BUDGET, REPLICATIONS = 5_000, 512
 
 
 def largest_deficit(means: Floats, variances: Floats, counts: Floats, rng: Any) -> Any:

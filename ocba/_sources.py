@@ -6,7 +6,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 
 # A layer imports only from the package's top-level files and from the layers before it, and a
-# test holds it to that. So the digest up to a layer covers all the code that the layer can run.
+# test holds it to that. The reader of tables only makes problems, so no number depends on it.
 LAYERS = (
     "tables",
     "theory",
@@ -24,9 +24,9 @@ LAYERS = (
 )
 
 
-def source_digest(up_to: str, without: str | None = None) -> str:
-    """Hash the top-level files, and the layers from the first up to this one."""
-    layers = [layer for layer in LAYERS[: LAYERS.index(up_to) + 1] if layer != without]
+def source_digest(first: str, last: str) -> str:
+    """Hash the top-level files, and the layers from the first to the last."""
+    layers = LAYERS[LAYERS.index(first) : LAYERS.index(last) + 1]
     paths = sorted(PACKAGE.glob("*.py"))
     for layer in layers:
         paths += sorted((PACKAGE / layer).rglob("*.py")) + sorted((PACKAGE / layer).glob("*.yml"))

@@ -1,5 +1,7 @@
 """The plain text in which results print."""
 
+import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -28,11 +30,6 @@ def samples(count: Any) -> str:
     return f"{count:,.0f}" if count < 1e13 else f"{count:.3g}"
 
 
-def aim(top: int) -> str:
-    """What follows the number of designs in a title."""
-    return f", for the best {top:,}" if top > 1 else ""
-
-
 def settings(n0: int, increment: int, estimated: bool, reserve: float) -> str:
     """How a policy was run."""
     parts = [f"n0 = {n0:,}", f"{'estimated' if estimated else 'known'} variances"]
@@ -40,32 +37,41 @@ def settings(n0: int, increment: int, estimated: bool, reserve: float) -> str:
     return f"{', '.join(parts)} and {f'a reserve of {reserve:g}' if reserve else 'no reserve'}"
 
 
-def power_of_ten(power: int) -> str:
-    return f"10{str(power).translate(_RAISED)}"
+def number(value: Any, digits: int = 3) -> str:
+    """Write 0.00123, 20,000 or 1.2e-9."""
+    if math.isfinite(value) and value and not 1e-4 <= abs(value) < 1e6:
+        return scientific(value, digits)
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
 
 def scientific(value: float, digits: int = 3) -> str:
-    """Write 10⁻⁹ or 1.2 × 10⁻⁹."""
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
-    lead = "" if float(mantissa) == 1 else f"{float(mantissa):g} × "
-    return lead + power_of_ten(int(power))
+    return f"{float(mantissa):g}e{int(power)}"
+
+
+def plus_minus(mean: Any, stderr: Any) -> str:
+    """A value and its standard error, to the decimal place that the error allows."""
+    if not abs(mean) * 1e-9 < stderr < math.inf:  # a smaller one is rounding, and not chance
+        return number(mean)
+    size = max(abs(mean), stderr)
+    power = 0 if 1e-3 <= size < 1e6 else math.floor(math.log10(size))
+    mean, stderr = mean / 10.0**power, stderr / 10.0**power
+    places = min(max(1 - math.floor(math.log10(stderr * 2)), 0), 9)
+    text = f"{mean:,.{places}f} ± {stderr:,.{places}f}"
+    return f"({text})e{power}" if power else text
 
 
 def estimate(value: Any, trusted: Any = True) -> str:
     """One entry of an `Estimate` with its standard error, or its bound if no case was seen."""
     if value.mean == 0 and (trusted or value.high > 0):
-        return f"below {value.high or 1e-300:.2g}"  # a trusted estimate may underflow
-    return f"{value.mean:.3g} ± {value.stderr:.2g}" if trusted else "not trusted"
+        return f"below {number(value.high or 1e-300, 2)}"  # a trusted estimate may underflow
+    return plus_minus(float(value.mean), float(value.stderr)) if trusted else "not trusted"
 
 
-def amount(value: Any) -> str:
-    """The same for a quantity that may be large, or exactly 0, as regret may."""
-    error = 0.0 if value.stderr < 1e-9 * value.mean else value.stderr  # rounding, and not chance
-    return f"{_rounded(value.mean, 3)} ± {_rounded(error, 2)}"
-
-
-def _rounded(value: float, digits: int) -> str:
-    return samples(value) if value >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+def typeset(text: str) -> str:
+    """Write 1.2e-9 as 1.2 × 10⁻⁹, for a page or a figure. Not every terminal could show that."""
+    text = re.sub(r"e(-?\d+)", lambda power: f" × 10{power[1].translate(_RAISED)}", text)
+    return text.removeprefix("1 × ").replace(" 1 × ", " ").replace("-", "−")
 
 
 def label(item: Any, width: int = 40) -> str:

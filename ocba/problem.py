@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from ocba import _checks, _summary
 from ocba._arguments import aligned, in_order, labels_of, warn_if_shuffled
-from ocba._checks import Floats, Ints
+from ocba._checks import Floats
 from ocba.distributions import Source, as_source
+from ocba.goals import Best, goal_of
 from ocba.pilots import by_name
 from ocba.stored import Stored
 from ocba.tables.read import read_designs
@@ -50,8 +51,7 @@ class Problem(Stored):
         if self.k < 2:
             raise ValueError(f"means must hold at least two designs, got {self.k}")
         self.stds = _checks.positive("stds", stds, self.k)
-        self.minimize = _checks.flag("minimize", minimize)
-        self.top = checked_top(top, self.k)
+        self.goal = goal_of(self.k, minimize, top)
         if isinstance(names, str) or not isinstance(names, Iterable | None):
             raise ValueError(f"names must be a list with a label for each design, got {names!r}")
         self.names = tuple(map(str, range(1, self.k + 1) if names is None else names))
@@ -139,14 +139,24 @@ class Problem(Stored):
         return self.means.size
 
     @property
+    def minimize(self) -> bool:
+        """Whether the smallest mean is the best."""
+        return self.goal.minimize
+
+    @property
+    def top(self) -> int:
+        """How many designs are to be selected."""
+        return self.goal.top
+
+    @property
     def scores(self) -> Floats:
         """The means, negated when minimising, so that larger is always better."""
-        return -self.means if self.minimize else self.means
+        return self.goal.scores(self.means)
 
     @property
     def gaps(self) -> Floats:
         """How far each mean falls short of the best one."""
-        return self.scores.max() - self.scores
+        return self.goal.gaps(self.means)
 
     @property
     def best(self) -> int:
@@ -161,7 +171,7 @@ class Problem(Stored):
     def _key(self) -> tuple[object, ...]:
         moments = tuple(self.means.tolist()), tuple(self.stds.tolist())
         sources = tuple((source.label, source.digest) for source in self._sources)
-        return *moments, sources, self.minimize, self.names, self.top
+        return *moments, sources, self.names, self.goal
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self._key() == other._key()
@@ -173,8 +183,8 @@ class Problem(Stored):
         start = f"Problem(means={self.means.tolist()}, stds={self.stds.tolist()}"
         if self._sources:
             start = f"Problem.from_outputs([{', '.join(each.label for each in self._sources)}]"
-        top = f", top={self.top}" if self.top > 1 else ""
-        return f"{start}, minimize={self.minimize}, names={list(self.names)}{top})"
+        goal = "" if isinstance(self.goal, Best) else f", {self.goal.argument}"
+        return f"{start}, minimize={self.minimize}, names={list(self.names)}{goal})"
 
 
 def as_problem(problem: object) -> Problem:
@@ -185,7 +195,7 @@ def as_problem(problem: object) -> Problem:
 
 
 def as_classical(problem: object, user: str) -> Problem:
-    """The same, for a `user` that needs the paper's setting: Gaussian outputs, and `top=1`."""
+    """The same, for a `user` that needs the paper's setting: Gaussian outputs, and one best."""
     checked = as_problem(problem)
     if need := _unmet_need(checked):
         raise ValueError(f"{user} needs {need}; simulate and compare can run this problem")
@@ -201,7 +211,8 @@ def lack_of_theory(problem: Problem) -> str:
 def _unmet_need(problem: Problem) -> str:
     if problem._sources:
         return "Gaussian outputs, and not those of Problem.from_outputs"
-    return f"top=1, and not top={problem.top}" if problem.top > 1 else ""
+    goal = problem.goal
+    return "" if isinstance(goal, Best) else f"top=1, and not {goal.argument}"
 
 
 def remarks_on_ties(problem: Problem) -> list[str]:
@@ -218,30 +229,9 @@ def remarks_on_ties(problem: Problem) -> list[str]:
     return [] if gap else [f"Designs {names[0]} and {names[1]} tie, and either counts as correct."]
 
 
-def checked_top(top: int, k: int) -> int:
-    top = _checks.whole("top", top)
-    if top >= k:
-        raise ValueError(f"top must be less than the number of designs, {k}, got {top}")
-    return top
-
-
 def sources_of(problem: Problem) -> tuple[Source, ...]:
     """The distribution of each design's outputs, or nothing if they are Gaussian."""
     return problem._sources
-
-
-def losses(problem: Problem, selected: Ints) -> Floats:
-    """The opportunity cost of each selection, whose `top` designs lie along the last axis.
-
-    A selection is false where its cost is above 0. The gaps are matched in order, so that a correct
-    one costs exactly 0.
-    """
-    least = np.sort(problem.gaps)[: problem.top]
-    return np.sum(np.sort(problem.gaps[selected], axis=-1) - least, axis=-1)
-
-
-def largest_loss(problem: Problem) -> float:
-    return float(losses(problem, np.argsort(problem.gaps)[-problem.top :]))
 
 
 def by_design(problem: Problem, name: str, values: Any) -> Any:

@@ -8,6 +8,7 @@ A selector is stored in a numbered format, and is brought up to date one format 
 4. Bounds, each output on a common stream, planned samples, and the simulator's use of `rng`.
 5. The number of designs to select.
 6. The outputs' skew, their repeats and their order in time, and the evidence for Paulson's line.
+7. The goal, and a guarantee's asks and the outputs that wait for their round.
 
 Results and problems are stored as their attributes, and get those that have been added since. Every
 layer uses this module, so it imports the layers only when it needs them.
@@ -16,13 +17,15 @@ layer uses this module, so it imports the layers only when it needs them.
 import io
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-FORMAT = 6  # raise it when what a selector stores changes, and add a step below
+from ocba.goals import goal_of
+
+FORMAT = 7  # raise it when what a selector stores changes, and add a step below
 
 State = dict[str, Any]
 
@@ -39,15 +42,17 @@ class Stored:
 def selector(state: State) -> State:
     """A `Selector`'s state in the current format."""
     state = _from_format_1(state) if "_table" in state else state
-    return _upgraded(state, {2: _from_format_2, 3: _from_format_3, 5: _from_format_5})
+    steps = {2: _from_format_2, 3: _from_format_3, 5: _from_format_5, 6: _from_format_6}
+    return _upgraded(state, steps)
 
 
 def guaranteed_selector(state: State) -> State:
     """The same for a `GuaranteedSelector`."""
-    return _upgraded(state, {3: _guaranteed_from_format_3, 5: _guaranteed_from_format_5})
+    steps = {3: _guaranteed_from_format_3, 5: _guaranteed_from_format_5}
+    return _upgraded(state, steps | {6: _guaranteed_from_format_6})
 
 
-def _upgraded(state: State, steps: dict[int, Callable[[State], State]]) -> State:
+def _upgraded(state: State, steps: Mapping[int, Callable[[State], State]]) -> State:
     if state["format"] > FORMAT:
         raise ValueError(
             f"this selector is stored in format {state['format']}, and this version of ocba reads "
@@ -117,7 +122,11 @@ def _from_format_5(state: State) -> State:
     table["told"] = state.get("told", counts - state["streams"])
     known = state["stds"] is not None and state["policy"] != "ucb1-normal"
     timeline = [counts.size, [], [], [], []]
-    return {"top": 1} | state | {"table": table, "known": known, "timeline": timeline}
+    return state | {"table": table, "known": known, "timeline": timeline}
+
+
+def _from_format_6(state: State) -> State:
+    return state | {"goal": {"minimize": state["minimize"], "top": state.get("top", 1)}}
 
 
 def _moments(counts: Any, means: Any, variances: Any, repeats: int) -> State:
@@ -153,9 +162,18 @@ def _guaranteed_from_format_5(state: State) -> State:
     return state | {"n0": n0, "survivors": list(range(counts.size)), "ended": False}
 
 
+def _guaranteed_from_format_6(state: State) -> State:
+    """It held only whole rounds. The finished outputs of later ones are asked for again."""
+    counts, first = np.array(state["moments"]["count"]), state["stream"]
+    table = state["moments"] | {"asked": counts, "streams": first}
+    rounds = range(first, max([first - 1, *(number for _, number, _ in state["finished"])]) + 1)
+    queue = [[design, number] for number in rounds for design in state["survivors"]]
+    stage = {"used": counts[state["survivors"]].astype(int), "scores": []}
+    return _from_format_6(state) | stage | {"table": table, "queue": queue, "simulator_rng": None}
+
+
 def _policy(fields: State) -> State:
     """Only format 1 held a policy's attributes. Its function lies in the closures of its rule."""
-    from ocba.lanes.jit.snapshot import snapshot
     from ocba.policies.custom import build
 
     def enclosed(function: Any, name: str) -> Any:
@@ -165,7 +183,15 @@ def _policy(fields: State) -> State:
     inner = enclosed(fields["rule"], "rule")
     compiled = inner.py_func.__qualname__ != "_interpreted.<locals>.call"
     function = inner.py_func if compiled else enclosed(enclosed(inner, "as_number"), "rule")
-    return vars(build(fields["name"], fields["greedy"], snapshot(function), compiled))
+    return vars(build(fields["name"], fields["greedy"], function, compiled))
+
+
+def _problem(state: State) -> State:
+    """Up to format 6, it held the arguments of its goal."""
+    state = {"_labels": None, "_sources": ()} | state
+    if "goal" not in state:
+        state["goal"] = goal_of(state["means"].size, state.pop("minimize"), state.pop("top", 1))
+    return state
 
 
 def _selection(state: State) -> State:
@@ -194,7 +220,7 @@ _ATTRIBUTES: dict[str, Callable[[Any], State]] = {
     "Policy": _policy,
     "Selection": _selection,
     "FromSciPy": _distribution,
-    "Problem": lambda state: {"top": 1, "_labels": None, "_sources": ()} | state,
+    "Problem": _problem,
     "Result": lambda state: {"_settings": ""} | state,
     "RareEvents": lambda state: (
         {"paths": np.full(len(state["ess"]), state["replications"])} | state

@@ -53,15 +53,17 @@ def test_every_kernel_lies_within_the_digest_of_compiled_code():
         ("lanes/jit/vectors.py", 4),
         ("engines/rare/paths.py", 4),
         ("selection/paulson.py", 3),
-        ("book/study/answers.yml", 3),
+        ("tables/read.py", 2),
+        ("book/study/answers.yml", 2),
         ("plots/style.py", 2),
         ("book/publish/pages/page.py", 1),
     ],
 )
 def test_an_edit_changes_the_digests_that_cover_it(edited, changed, tmp_path, monkeypatch):
     def digests():
-        runs, remembered = source_digest("engines"), source_digest("notebook", without="plots")
-        return [source_digest("book/publish"), source_digest("notebook"), remembered, runs]
+        pages, notebooks = (source_digest("tables", last) for last in ("book/publish", "notebook"))
+        kernels, runs = (source_digest("theory", last) for last in ("selection", "comparison"))
+        return [pages, notebooks, kernels, runs]
 
     copy = shutil.copytree(PACKAGE, tmp_path / "ocba", ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr(_sources, "PACKAGE", copy)

@@ -11,7 +11,6 @@ from scipy import stats
 from scipy.integrate import quad
 
 import ocba
-from ocba.problem import losses
 
 MEANS, STDS = [0.4, 1.0, -0.7, 0.8, 0.1, 1.5], [1.1, 1.7, 2.3, 0.6, 0.9, 1.3]
 THREE = ocba.Problem(MEANS, STDS, top=3)
@@ -57,7 +56,7 @@ def test_equal_allocation_matches_the_exact_pfs_and_eoc():
 def test_any_set_of_best_designs_is_correct_and_the_loss_is_the_shortfall():
     problem = ocba.Problem([0.1, 0.3, 0.7, 0.3, 0.3], [1] * 5, minimize=True, top=3)
     sets = np.array(list(combinations(range(5), 3)))
-    found = losses(problem, sets[:, ::-1])
+    found = problem.goal.losses(problem.means, sets[:, ::-1])
     np.testing.assert_allclose(found, problem.means[sets].sum(axis=1) - 0.7, atol=1e-15)
     assert sets[found == 0].tolist() == [[0, 1, 3], [0, 1, 4], [0, 3, 4]]
 
@@ -145,7 +144,7 @@ def test_a_users_rule_may_seek_the_best_m():
 
 @pytest.mark.parametrize("policy", sorted({*ocba.POLICIES, *ocba.BUDGETED_POLICIES} - {*ABLE}))
 def test_every_other_policy_refuses_by_name(policy):
-    with refused(f"^{policy} seeks only the best design; with top=3, use {', '.join(ABLE)}$"):
+    with refused(f"^{policy} cannot be used with top=3; use {', '.join(ABLE)}$"):
         ocba.simulate(THREE, policy, 100)
     with refused(f"^{policy} "):
         ocba.Selector(6, top=3, policy=policy)

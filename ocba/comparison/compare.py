@@ -20,12 +20,13 @@ from ocba.engines.setup import checked_budgets, checked_setup
 from ocba.engines.simulate import simulate
 from ocba.engines.workers import as_executor
 from ocba.policies import Policy, as_policy
-from ocba.policies.defaults import RESERVE, batch_size, default_policy
+from ocba.policies.defaults import RESERVE, default_policy
 from ocba.policies.kinds import N0
 from ocba.problem import Problem, as_problem, lack_of_theory
 
 Entrant = str | Policy | Mapping[str, Any]
 _OWN_OPTIONS = ("policy", "name", "n0", "increment", "variances", "reserve")
+_SELECT_BEST = {"n0": N0, "increment": 1, "variances": "estimated", "reserve": RESERVE}
 _TOP_UP = 50  # times the replications, at most
 
 
@@ -124,7 +125,7 @@ def _entrants(
             raise ValueError(f"a dictionary in policies needs the key 'policy', got {own}")
         policy, name = own.pop("policy"), own.pop("name", None)
         if isinstance(policy, str) and policy == "select_best":
-            stem, usual = policy, _as_select_best(problem)
+            stem, usual = policy, {"policy": default_policy(problem.goal)} | _SELECT_BEST
         else:
             policy = as_policy(policy)
             stem, usual = policy.name, shared | policy.rule.fixed_settings | {"policy": policy}
@@ -137,12 +138,6 @@ def _entrants(
     if not entrants:
         raise ValueError("policies must hold at least one policy")
     return entrants
-
-
-def _as_select_best(problem: Problem) -> dict[str, Any]:
-    increment = batch_size(problem.k) if problem.top == 1 else 1
-    policy = {"policy": default_policy(problem.top), "reserve": RESERVE}
-    return policy | {"n0": N0, "increment": increment, "variances": "estimated"}
 
 
 def _go_further(plain: Run, precision: float | None, options: dict[str, Any]) -> RareEvents | None:

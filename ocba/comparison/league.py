@@ -69,6 +69,10 @@ def joined(plain: Run, rare: RareEvents | None) -> Curve:
     return Curve(plain.policy, pfs, eoc, used, plain.regret)
 
 
+def _regret(value: Estimate) -> str:
+    return _summary.plus_minus(value.mean, value.stderr)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class League(Stored):
     """Several policies on one problem, at the same budgets.
@@ -137,12 +141,12 @@ class League(Stored):
         return plot_measure(measure, self.samples, curves, ax)
 
     def __repr__(self) -> str:
-        designs = f"{self.problem.k:,} designs{_summary.aim(self.problem.top)}"
+        designs = f"{self.problem.k:,} designs{self.problem.goal.aim}"
         title = f"PFS ± one standard error on {designs}, ranked at the last budget"
         parts = [[title, self._ranked(self.pfs, _summary.estimate)]]
         if self.problem.top == 1:
             title = "Mean regret of the plain paths, which can miss rare costly ones"
-            parts.append([title, self._ranked(self.regret, _summary.amount)])
+            parts.append([title, self._ranked(self.regret, _regret)])
         parts.append([*remarks_on_ties(self.problem), *self._how_it_ran()])
         return "\n\n".join("\n".join(lines) for lines in parts if lines)
 

@@ -11,10 +11,9 @@ import numba
 import numpy as np
 
 from ocba._checks import Floats, Ints
-from ocba.engines.exact import Exact, record_if_due
 from ocba.engines.protocol import Setup
 from ocba.engines.stepper import Stepper
-from ocba.engines.trace import TRACE, Trace
+from ocba.engines.trace import TRACE, Trace, record_if_due
 from ocba.lanes import State, inlined, kernel, top_up
 from ocba.lanes.decide import FRAME, Frame, decide, is_due
 from ocba.lanes.jit.compiling import borrow, for_types
@@ -25,15 +24,6 @@ from ocba.problem import sources_of
 # A larger pool would hide little more of the cost of a call to SciPy.
 _LARGEST_POOL, _POOLED_OUTPUTS = 2**15, 2**19
 _INITIAL_CELLS = 30_000_000  # designs times initial samples in one step
-
-
-class Drawn(Exact):
-    """The engine for every anytime policy, on a problem from `Problem.from_outputs`."""
-
-    own_bytes = 8.0 * _POOLED_OUTPUTS
-
-    def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Stepper:
-        return DrawnBlock(setup, samples, lanes, rng)
 
 
 class Outputs(NamedTuple):
@@ -48,8 +38,11 @@ class Outputs(NamedTuple):
     standardise: bool
 
 
-class DrawnBlock(Stepper):
-    """Its paths start with no samples, and each has the designs in a random order of its own."""
+class Drawn(Stepper):
+    """The engine for every anytime policy, on a problem from `Problem.from_outputs`.
+
+    Its paths start with no samples, and each has the designs in a random order of its own.
+    """
 
     def __init__(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> None:
         problem, k = setup.problem, setup.problem.k
@@ -64,8 +57,12 @@ class DrawnBlock(Stepper):
             variances[:] = problem.stds[s.design.astype(int)] ** 2
         size = min(_LARGEST_POOL, _POOLED_OUTPUTS // k, int(lanes * samples[-1] / k))
         pools, left = np.empty((k, max(size, 4 * lanes))), np.zeros(k, dtype=np.int64)
-        standardise = setup.policy.rule.invariant
-        self._outputs = Outputs(pools, left, np.empty(lanes), last, means, variances, standardise)
+        latest = np.empty(lanes)
+        self._outputs = Outputs(pools, left, latest, last, means, variances, setup.invariant)
+
+    def selected(self, order: Ints | None = None) -> Ints:
+        """A tie goes to the design that is first in the path's own order."""
+        return super().selected(self.state.design[:, : self.state.lanes].T.astype(np.int64))
 
     def step(self) -> None:
         """The initial samples need no decision, so their pace says nothing of the later one."""
@@ -80,7 +77,7 @@ class DrawnBlock(Stepper):
         size = outputs.pools.shape[1]
         for design in np.flatnonzero(outputs.left < s.lanes):
             drawn = sources_of(problem)[design].draw(size, self.rng)
-            outputs.pools[design] = -drawn if problem.minimize else drawn
+            outputs.pools[design] = problem.goal.sign * drawn
             outputs.left[design] = size
         return _compiled()(self.rule, s, outputs, self.frame, self.trace, self.rng, steps)
 
@@ -111,10 +108,10 @@ def _advance(
         if s.total[0] < s.initial:
             top_up(s, np.inf)
         else:
-            if is_due(s, frame) or s.total[0] == trace.samples[trace.reached[0]]:
-                load(s, outputs.means, outputs.variances, outputs.standardise, frame)
-            if record_if_due(s, trace):
+            if record_if_due(s, outputs.means, trace):
                 return step
+            if is_due(s, frame):
+                load(s, outputs.means, outputs.variances, outputs.standardise, frame)
             decide(rule, s, frame, rng)
         _sample_choices(s, outputs)
     return steps

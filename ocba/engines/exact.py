@@ -6,39 +6,18 @@ from typing import Any
 import numba
 import numpy as np
 
-from ocba._checks import LARGEST_COUNT, Floats
 from ocba.engines.outputs import WORLD, World, sample, sample_once
-from ocba.engines.protocol import Setup
-from ocba.engines.stepper import LANES, GaussianStepper, Stepper
-from ocba.engines.trace import TRACE, Trace, record
-from ocba.lanes import State, find_border, inlined, kernel
+from ocba.engines.stepper import GaussianStepper
+from ocba.engines.trace import TRACE, Trace, record_if_due
+from ocba.lanes import State, inlined, kernel
 from ocba.lanes.decide import FRAME, Frame, decide, plan_if_due
 from ocba.lanes.jit.compiling import borrow, for_types
 from ocba.lanes.owed import take_portion
-from ocba.lanes.state import RNG, RULE, STATE, find_leader
+from ocba.lanes.state import RNG, RULE, STATE
 
 
-class Exact:
-    """The engine for every anytime policy, on Gaussian outputs."""
-
-    method = "exact"
-    largest_budget = LARGEST_COUNT
-    count_type: type = np.int64
-    lanes = LANES
-    own_bytes = 0.0
-
-    def checked(self, setup: Setup) -> Setup:
-        return setup
-
-    def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Stepper:
-        return ExactBlock(setup, samples, lanes, rng)
-
-    def clock(self, samples: float) -> float:
-        return float(samples)
-
-
-class ExactBlock(GaussianStepper):
-    """All its lanes have taken the same number of samples."""
+class Exact(GaussianStepper):
+    """The engine for every anytime policy, on Gaussian outputs. Its lanes keep in step."""
 
     def advance(self, steps: int) -> int:
         frame = self.frame
@@ -60,7 +39,7 @@ def _by_samples(
 ) -> int:
     rng = borrow(rng)
     for step in range(steps):
-        if record_if_due(s, trace):
+        if record_if_due(s, s.mean, trace):
             return step
         decide(rule, s, frame, rng)
         sample_once(s, w, frame.greedy, rng)
@@ -73,7 +52,7 @@ def _by_increments(
 ) -> int:
     rng = borrow(rng)
     for step in range(steps):
-        if record_if_due(s, trace):
+        if record_if_due(s, s.mean, trace):
             return step
         size = size_of_step(s, frame, trace)
         if frame.batch and size > 1.0:
@@ -95,16 +74,3 @@ def size_of_step(s: State, frame: Frame, trace: Trace) -> float:
     """A step runs to the end of its increment, or to a checkpoint inside it."""
     left = frame.increment - (s.total[0] - s.initial) % frame.increment
     return min(left, trace.samples[trace.reached[0]] - s.total[0])
-
-
-@inlined
-def record_if_due(s: State, trace: Trace) -> bool:
-    """Return whether the last checkpoint has been recorded."""
-    if s.total[0] == trace.samples[trace.reached[0]]:
-        find_leader(s)
-        if s.wanted > 1:
-            for span in s.spans:
-                find_border(s, s.mean, span)
-        for r in range(s.lanes):
-            record(s, trace, r)
-    return trace.reached[0] == trace.samples.size

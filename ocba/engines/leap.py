@@ -10,10 +10,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from ocba._checks import Floats
 from ocba.engines.outputs import WORLD, World, sample
 from ocba.engines.protocol import Setup
-from ocba.engines.stepper import LANES, GaussianStepper, Stepper
+from ocba.engines.stepper import GaussianStepper
 from ocba.engines.trace import TRACE, Trace, record
 from ocba.lanes import State, gap, inlined, kernel, vector
 from ocba.lanes.greedy import find_chance, toss_lane
@@ -26,16 +25,15 @@ from ocba.problem import as_classical
 MARGIN = 30.0  # in one leap, the leader's mean moves by about 1 / MARGIN of its lead at most
 
 
-class Leap:
-    """The engine that takes a greedy policy to huge budgets."""
+class Leap(GaussianStepper):
+    """The engine that takes a greedy policy to huge budgets. Each lane goes at its own pace."""
 
     method = "leap"
     largest_budget = 1e100
-    count_type: type = float
-    lanes = LANES
-    own_bytes = 0.0
+    count_type = float
 
-    def checked(self, setup: Setup) -> Setup:
+    @staticmethod
+    def checked(setup: Setup) -> Setup:
         policy, problem = setup.policy, as_classical(setup.problem, "method 'leap'")
         if setup.reserve or not policy.rule.only_explores:
             able = ", ".join(name for name in POLICIES if as_policy(name).rule.only_explores)
@@ -44,15 +42,9 @@ class Leap:
         _ = problem.best  # with a tie for best, exploration never thins out
         return setup
 
-    def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Stepper:
-        return LeapBlock(setup, samples, lanes, rng)
-
-    def clock(self, samples: float) -> float:
+    @staticmethod
+    def clock(samples: float) -> float:
         return np.log(samples)
-
-
-class LeapBlock(GaussianStepper):
-    """Each of its lanes goes at its own pace."""
 
     def advance(self, steps: int, lanes: int | None = None, stragglers: int = 0) -> int:
         """Leap in all lanes or the first few, until at most `stragglers` are still on their way."""
@@ -92,7 +84,7 @@ def _advance(
                 continue
             checkpoint = trace.samples[trace.reached[r]]
             if s.total[r] >= checkpoint:
-                record(s, trace, r)
+                record(s, s.mean, trace, r)
             else:
                 _leap(s, w, r, checkpoint, rng)
         find_leader(s)

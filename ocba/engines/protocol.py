@@ -5,48 +5,65 @@ outputs that are not Gaussian. `leap.py` skips over a greedy policy's runs on it
 `rounds.py` plays a budgeted policy. `setup.py` picks one.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from ocba import _summary
-from ocba._checks import Floats
-from ocba.engines.trace import Trace
+from ocba._checks import LARGEST_COUNT, Floats, Ints
+from ocba.engines.trace import Measures, new_trace
 from ocba.policies import Policy
 from ocba.problem import Problem
 
+LANES = 128  # enough to hide the cost of a call, and few enough to stay in the processor's cache
 
-class Block(Protocol):
-    """Paths that advance together, in short steps. Between two steps it can be pickled."""
 
-    trace: Trace  # complete once `done` is 1
+class Engine(ABC):
+    """A block of paths that advance together, and are recorded at these numbers of samples.
+
+    They advance in short steps, and between two steps the block can be pickled.
+    """
+
+    method = "exact"  # what a result reports as its `method`
+    largest_budget = LARGEST_COUNT
+    count_type: type = np.int64  # what can hold its counts of samples
+    most_lanes = LANES
+
+    def __init__(
+        self, setup: "Setup", samples: Floats, lanes: int, rng: np.random.Generator
+    ) -> None:
+        self.setup, self.rng = setup, rng
+        self.trace = new_trace(samples, setup.problem.k, lanes)
+
+    @staticmethod
+    def checked(setup: "Setup") -> "Setup":
+        """The setup as this engine will run it. A ValueError says why it cannot."""
+        return setup
+
+    @staticmethod
+    def clock(samples: float) -> float:
+        """The work of taking a path this far, in any unit. Progress is measured by it."""
+        return float(samples)
 
     @property
+    @abstractmethod
     def done(self) -> float:
         """The share of the work that is done: 1 at the end, and only then."""
 
+    @abstractmethod
     def step(self) -> None:
         """Advance for a few hundredths of a second at most."""
 
+    def selected(self, order: Ints | None = None) -> Ints:
+        """What the goal makes of the recorded means, as (checkpoint, lane, m)."""
+        goal = self.setup.problem.goal
+        return goal.select(goal.sign * self.trace.means, order)
 
-class Engine(Protocol):
-    """A way to run paths. It owns its checks, its start and its clock, and keeps no state."""
-
-    method: str  # what a result reports as its `method`
-    largest_budget: float
-    count_type: type  # what can hold its counts of samples
-    lanes: int  # the paths in a block, unless there are many designs
-    own_bytes: float  # what a block holds beside its state and its trace
-
-    def checked(self, setup: "Setup") -> "Setup":
-        """The setup as this engine will run it. A ValueError says why it cannot."""
-
-    def start(self, setup: "Setup", samples: Floats, lanes: int, rng: np.random.Generator) -> Block:
-        """A block of this many paths, which will be recorded at these numbers of samples."""
-
-    def clock(self, samples: float) -> float:
-        """The work of taking a path this far, in any unit. Progress is measured by it."""
+    def result(self) -> tuple[Measures, Floats, Ints]:
+        """The block's measures, which are worked out where it ran, its counts and selections."""
+        selected = self.selected()
+        return Measures.of(self.setup.problem, self.trace, selected), self.trace.counts, selected
 
 
 @dataclass(frozen=True)
@@ -55,7 +72,7 @@ class Setup:
 
     problem: Problem
     policy: Policy
-    engine: Engine
+    engine: type[Engine]
     n0: int
     increment: int
     estimated: bool  # whether the policy sees sample variances
@@ -67,6 +84,11 @@ class Setup:
         return self.problem.k * self.n0
 
     @property
+    def invariant(self) -> bool:
+        """Whether the outputs may be shifted and scaled."""
+        return self.policy.rule.invariant and self.problem.goal.invariant
+
+    @property
     def description(self) -> str:
         """The settings, as a summary prints them."""
         if not self.policy.rule.anytime:
@@ -76,10 +98,10 @@ class Setup:
     def units(self) -> tuple[Floats, Floats]:
         """The true means and stds as the policy sees them.
 
-        An invariant policy runs with the best mean at 0 and the largest std at 1, so that
-        means near 1e9 or 1e-200 lose no precision.
+        If it is invariant, the highest mean is 0 and the largest std is 1, so that means near 1e9
+        or 1e-200 lose no precision.
         """
-        if not self.policy.rule.invariant:
-            return self.problem.scores, self.problem.stds
-        unit = self.problem.stds.max()
-        return -self.problem.gaps / unit, self.problem.stds / unit
+        means, stds = self.problem.goal.sign * self.problem.means, self.problem.stds
+        if not self.invariant:
+            return means, stds
+        return (means - means.max()) / stds.max(), stds / stds.max()

@@ -6,42 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocba._checks import LARGEST_COUNT, Floats, Ints
+from ocba._checks import Floats, Ints
 from ocba.engines.outputs import deviations
-from ocba.engines.protocol import Block, Setup
-from ocba.engines.trace import new_trace
+from ocba.engines.protocol import Engine, Setup
 from ocba.lanes.jit.normals import new_rng
 from ocba.policies.kinds import N0
 from ocba.problem import sources_of
-
-
-class Rounds:
-    """The engine for every budgeted policy."""
-
-    method = "exact"
-    largest_budget = LARGEST_COUNT
-    count_type: type = np.int64
-    lanes = 1024  # rounds are played by NumPy, which is slow on small arrays
-    own_bytes = 0.0
-
-    def checked(self, setup: Setup) -> Setup:
-        if sources_of(setup.problem):
-            raise ValueError(
-                f"{setup.policy.name} draws a whole round at once, which needs Gaussian outputs; "
-                "with Problem.from_outputs, choose from ocba.POLICIES"
-            )
-        if setup.n0 != N0 or setup.reserve:
-            name = "reserve" if setup.reserve else "n0"
-            raise ValueError(
-                f"{setup.policy.name} plans its own rounds, and takes no {name}; leave it out"
-            )
-        return replace(setup, n0=1, estimated=False)  # one sample of each design, and no variance
-
-    def start(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> Block:
-        return Tournaments(setup, samples, lanes, rng)
-
-    def clock(self, samples: float) -> float:
-        return 1.0
 
 
 class Round(NamedTuple):
@@ -90,14 +60,37 @@ class Tournament:
         self.alive = np.take_along_axis(alive, order[: this.kept], axis=0)
 
 
-class Tournaments:
-    """A block of replications, with a run of its own for each checkpoint."""
+class Rounds(Engine):
+    """The engine for every budgeted policy. It makes a run of its own for each checkpoint."""
+
+    most_lanes = 1024  # rounds are played by NumPy, which is slow on small arrays
 
     def __init__(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> None:
-        self.trace = new_trace(samples, setup.problem.k, lanes)
-        self._setup, self._lanes, self._seed = setup, lanes, int(rng.integers(2**63))
-        self._at = 0
+        super().__init__(setup, samples, lanes, rng)
+        self._survivors = np.zeros((samples.size, lanes, 1), dtype=np.int64)
+        self._lanes, self._seed, self._at = lanes, int(rng.integers(2**63)), 0
         self._begin()
+
+    @staticmethod
+    def checked(setup: Setup) -> Setup:
+        if sources_of(setup.problem):
+            raise ValueError(
+                f"{setup.policy.name} draws a whole round at once, which needs Gaussian outputs; "
+                "with Problem.from_outputs, choose from ocba.POLICIES"
+            )
+        if setup.n0 != N0 or setup.reserve:
+            name = "reserve" if setup.reserve else "n0"
+            raise ValueError(
+                f"{setup.policy.name} plans its own rounds, and takes no {name}; leave it out"
+            )
+        return replace(setup, n0=1, estimated=False)  # one sample of each design, and no variance
+
+    @staticmethod
+    def clock(samples: float) -> float:
+        return 1.0
+
+    def selected(self, order: Ints | None = None) -> Ints:
+        return self._survivors
 
     @property
     def done(self) -> float:
@@ -108,12 +101,12 @@ class Tournaments:
         self._paths.play(self._rounds.pop())
         if not self._rounds:
             self.trace.counts[self._at] = self._paths.counts
-            self.trace.selected[self._at, :, 0] = self._paths.alive[0]
+            self._survivors[self._at, :, 0] = self._paths.alive[0]
             self._at += 1
             if self.done < 1:
                 self._begin()
 
     def _begin(self) -> None:
         budget = self.trace.samples[self._at]
-        self._rounds = list(schedule(self._setup, budget))[::-1]
-        self._paths = Tournament(self._setup, self._lanes, new_rng([self._seed, int(budget)]))
+        self._rounds = list(schedule(self.setup, budget))[::-1]
+        self._paths = Tournament(self.setup, self._lanes, new_rng([self._seed, int(budget)]))

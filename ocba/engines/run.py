@@ -71,7 +71,7 @@ class Result(Stored):
     def __repr__(self) -> str:
         title = (
             f"{type(self).__name__} of {_summary.label(self.policy.name)} on {self.problem.k:,} "
-            f"designs{_summary.aim(self.problem.top)}, {self.replications:,} replications; "
+            f"designs{self.problem.goal.aim}, {self.replications:,} replications; "
             "± is one standard error"
         )
         rows = [

@@ -11,7 +11,7 @@ from ocba.engines.exact import Exact
 from ocba.engines.leap import Leap
 from ocba.engines.protocol import Engine, Setup
 from ocba.engines.rounds import Rounds
-from ocba.policies import Policy, as_policy, require_top
+from ocba.policies import Policy, as_policy, require_goal
 from ocba.policies.kinds import N0
 from ocba.problem import Problem, as_problem, sources_of
 
@@ -32,7 +32,7 @@ def checked_setup(
         variances = "estimated" if sources_of(problem) and not needs_none else "known"
     variances = _checks.one_of("variances", variances, ("known", "estimated"))
     engine = _engine_for(problem, policy, method)
-    require_top(policy, problem.top)
+    require_goal(policy, problem.goal)
     asked = Setup(
         problem=problem,
         policy=policy,
@@ -50,12 +50,12 @@ def checked_setup(
     return setup
 
 
-def _engine_for(problem: Problem, policy: Policy, method: str) -> Engine:
+def _engine_for(problem: Problem, policy: Policy, method: str) -> type[Engine]:
     if _checks.one_of("method", method, (Exact.method, Leap.method)) == Leap.method:
-        return Leap()
+        return Leap
     if not policy.rule.anytime:
-        return Rounds()
-    return Drawn() if sources_of(problem) else Exact()
+        return Rounds
+    return Drawn if sources_of(problem) else Exact
 
 
 def checked_budget(setup: Setup, name: str, value: Any) -> int:

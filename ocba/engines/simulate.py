@@ -11,11 +11,10 @@ from ocba._arguments import Seed, seed_sequence
 from ocba._checks import Floats
 from ocba._progress import progress_bar
 from ocba.engines.parallel import blocks_of, in_flight, run_blocks
-from ocba.engines.protocol import Setup
+from ocba.engines.protocol import LANES, Setup
 from ocba.engines.run import Run
 from ocba.engines.setup import checked_budget, checked_budgets, checked_setup
-from ocba.engines.stepper import LANES
-from ocba.engines.tally import Summarised, Tally
+from ocba.engines.tally import Tally
 from ocba.engines.workers import as_executor
 from ocba.lanes.jit.vectors import WIDTH
 from ocba.policies import Policy
@@ -87,7 +86,7 @@ def simulate(
     keep_paths = _checks.flag("keep_paths", keep_paths)
     root, executor = seed_sequence(seed), as_executor(executor)
 
-    lanes = int(np.clip(_CELLS // problem.k // WIDTH * WIDTH, WIDTH, setup.engine.lanes))
+    lanes = int(np.clip(_CELLS // problem.k // WIDTH * WIDTH, WIDTH, setup.engine.most_lanes))
     blocks = -(-replications // lanes)
     path_bytes = 8 * samples.size * (problem.k + problem.top)
     kept = replications if keep_paths else _plugin_paths(replications, path_bytes)
@@ -101,7 +100,7 @@ def simulate(
     )
 
     tally = Tally(setup, samples.size, kept)
-    starts = blocks_of(partial(Summarised, setup, samples), replications, lanes, root)
+    starts = blocks_of(partial(setup.engine, setup, samples), replications, lanes, root)
     with progress_bar(setup.policy.name, progress) as bar:
         run_blocks(starts, executor, window, tally.add, lambda share: bar.update(share / blocks))
     return tally.run(samples, keep_paths)

@@ -1,7 +1,7 @@
 """A block of paths that compiled code advances. All engines but the rounds build on it."""
 
 import time
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from copy import copy
 from functools import cache
 from typing import Any, Self
@@ -10,28 +10,24 @@ import numpy as np
 
 from ocba._checks import Floats, Ints
 from ocba.engines.outputs import new_world
-from ocba.engines.protocol import Setup
-from ocba.engines.trace import new_trace
+from ocba.engines.protocol import Engine, Setup
 from ocba.lanes.jit.compiling import INTERPRETED, address_of
 from ocba.lanes.jit.normals import new_rng
 from ocba.lanes.state import RNG, STATE, State, new_state
-
-LANES = 128  # enough to hide the cost of a call, and few enough to stay in the processor's cache
 
 # A call of compiled code cannot be interrupted, so each aims to take this long. The first allows
 # for a rule that reads every pair of designs, and each later one may be so many times as long.
 _SECONDS, _FIRST_WORK, _GROWTH = 0.03, 10_000_000, 8
 
 
-class Stepper(ABC):
+class Stepper(Engine):
     """Paths from a state to their last checkpoint. `rng` must come from `new_rng`."""
 
     def __init__(
         self, setup: Setup, samples: Floats, state: State, rng: np.random.Generator
     ) -> None:
-        self.setup, self.rng = setup, rng
+        super().__init__(setup, samples, state.lanes, rng)
         self.state = state._replace(estimated=setup.estimated, quick_rng=True)
-        self.trace = new_trace(samples, state.k, state.lanes, state.wanted)
         self.frame = setup.policy.rule.frame(setup.increment, float(samples[-1]), setup.reserve)
         is_slow = INTERPRETED or setup.policy.rule.users
         self._pace = 1 if is_slow else 1 + _FIRST_WORK // (state.k * state.mean.size)
@@ -52,18 +48,14 @@ class Stepper(ABC):
     def done(self) -> float:
         if self.trace.reached.min() == self.trace.samples.size:
             return 1.0
-        return self.share_of_budget()
-
-    def share_of_budget(self) -> float:
-        """How far the slowest lane has come by the engine's clock. It stays under 1."""
-        clock, slowest = self.setup.engine.clock, self.state.total[: self.state.lanes].min()
-        return min(clock(slowest) / clock(self.frame.budget), 0.999)
+        slowest = self.state.total[: self.state.lanes].min()
+        return min(self.clock(slowest) / self.clock(self.frame.budget), 0.999)
 
     @property
     def rule(self) -> Any:
         """The policy's rule, as an engine's kernel takes it."""
         rule = self.setup.policy.rule
-        function = rule.function_for(self.state.wanted)
+        function = rule.function_for(self.setup.problem.goal)
         return function if rule.users else _pointer_to(function)
 
 

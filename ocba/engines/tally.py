@@ -1,59 +1,14 @@
 """From the paths of each block to the estimates of a `Run`."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ocba._checks import Floats
-from ocba.engines.estimate import Estimate, Moments, proportion, scaled
+from ocba._checks import Floats, Ints
+from ocba.engines.estimate import Estimate, proportion, scaled
 from ocba.engines.protocol import Setup
 from ocba.engines.run import Run
-from ocba.engines.trace import Trace
-from ocba.problem import Problem, largest_loss, losses
-
-
-class Measures(NamedTuple):
-    """The moments of each measure over some paths, by checkpoint.
-
-    The loss and the regret are in units of the largest loss, so that no square can overflow.
-    """
-
-    failure: Moments
-    loss: Moments
-    regret: Moments
-    shares: Moments  # (checkpoint, design)
-
-    @classmethod
-    def of(cls, trace: Trace, problem: Problem) -> "Measures":
-        unit = largest_loss(problem) or 1
-        loss = losses(problem, trace.selected) / unit
-        counts, samples = Moments.of(trace.counts), trace.samples[:, None]
-        return cls(
-            failure=Moments.of((loss > 0).astype(float)),
-            loss=Moments.of(loss),
-            regret=Moments.of(np.einsum("d,cdl->cl", problem.gaps / unit, trace.counts)),
-            shares=Moments(counts.size, counts.mean / samples, counts.squares / samples**2),
-        )
-
-    def merge(self, other: "Measures") -> "Measures":
-        return Measures._make(map(Moments.merge, self, other))
-
-
-class Summarised:
-    """A block that is reduced to its measures where it ran."""
-
-    def __init__(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> None:
-        self._block, self._problem = setup.engine.start(setup, samples, lanes, rng), setup.problem
-
-    @property
-    def done(self) -> float:
-        return self._block.done
-
-    def step(self) -> None:
-        self._block.step()
-
-    def result(self) -> tuple[Measures, Trace]:
-        return Measures.of(self._block.trace, self._problem), self._block.trace
+from ocba.engines.trace import Measures
 
 
 class Tally:
@@ -64,18 +19,19 @@ class Tally:
         self._counts: Any = np.empty((checkpoints, kept, setup.problem.k), setup.engine.count_type)
         self._selected = np.empty((checkpoints, kept, setup.problem.top), np.int64)
 
-    def add(self, result: tuple[Measures, Trace]) -> None:
-        measures, trace = result
-        place = np.s_[:, self._paths : self._paths + trace.reached.size]
+    def add(self, result: tuple[Measures, Floats, Ints]) -> None:
+        measures, counts, selected = result
+        place = np.s_[:, self._paths : self._paths + measures.loss.size]
         room = self._selected[place].shape[1]
-        self._counts[place] = trace.counts[..., :room].swapaxes(1, 2)
-        self._selected[place] = trace.selected[:, :room]
+        self._counts[place] = counts[..., :room].swapaxes(1, 2)
+        self._selected[place] = selected[:, :room]
         self._totals: Measures = self._totals.merge(measures) if self._paths else measures
-        self._paths += trace.reached.size
+        self._paths += measures.loss.size
 
     def run(self, samples: Floats, keep_paths: bool) -> Run:
         setup, totals = self._setup, self._totals
-        pfs, unit = proportion(totals.failure.mean, self._paths), largest_loss(setup.problem)
+        pfs = proportion(totals.failure.mean, self._paths)
+        unit = setup.problem.goal.largest_loss(setup.problem.means)
         selected = self._selected[..., 0] if setup.problem.top == 1 else np.sort(self._selected)
         return Run(
             problem=setup.problem,

@@ -1,4 +1,4 @@
-"""The record that an engine keeps of each path."""
+"""The record that an engine keeps of each path, and the measures that are taken from it."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,9 @@ import numba
 import numpy as np
 
 from ocba._checks import Floats, Ints
+from ocba.engines.estimate import Moments
 from ocba.lanes import State, inlined
+from ocba.problem import Problem
 
 
 class Trace(NamedTuple):
@@ -14,35 +16,63 @@ class Trace(NamedTuple):
 
     samples: Floats  # (checkpoint,)
     counts: Floats  # (checkpoint, design, lane)
-    selected: Ints  # (checkpoint, lane, m): the designs that would be selected
+    means: Floats  # (checkpoint, lane, design), as the policy sees them
     reached: Ints  # (lane,) checkpoints recorded so far
 
     def take(self, lanes: Ints) -> "Trace":
-        counts, selected = self.counts.take(lanes, axis=2), self.selected.take(lanes, axis=1)
-        return Trace(self.samples.copy(), counts, selected, self.reached[lanes])
+        counts, means = self.counts.take(lanes, axis=2), self.means.take(lanes, axis=1)
+        return Trace(self.samples.copy(), counts, means, self.reached[lanes])
 
 
-def new_trace(samples: Floats, k: int, lanes: int, top: int = 1) -> Trace:
-    return Trace(
-        np.array(samples, dtype=float),
-        np.zeros((samples.size, k, lanes)),
-        np.zeros((samples.size, lanes, top), dtype=np.int64),
-        np.zeros(lanes, dtype=np.int64),
-    )
+def new_trace(samples: Floats, k: int, lanes: int) -> Trace:
+    counts, means = np.zeros((samples.size, k, lanes)), np.zeros((samples.size, lanes, k))
+    return Trace(np.array(samples, dtype=float), counts, means, np.zeros(lanes, dtype=np.int64))
 
 
 TRACE = numba.typeof(new_trace(np.ones(1), 1, 1))
 
 
 @inlined
-def record(s: State, trace: Trace, r: int) -> None:
-    """Record lane r at its next checkpoint. Its leader, or with m > 1 its border, must be fresh."""
-    at, place = trace.reached[r], 0
+def record(s: State, means: Floats, trace: Trace, r: int) -> None:
+    """Record lane r at its next checkpoint."""
+    at = trace.reached[r]
     for i in range(s.k):
         design = int(s.design[i, r])
-        trace.counts[at, design, r] = s.n[i, r]
-        is_selected = s.leader[r] == i if s.wanted == 1 else s.inside[i, r] > 0.0
-        if is_selected:
-            trace.selected[at, r, place] = design
-            place += 1
+        trace.counts[at, design, r], trace.means[at, r, design] = s.n[i, r], means[i, r]
     trace.reached[r] += 1
+
+
+@inlined
+def record_if_due(s: State, means: Floats, trace: Trace) -> bool:
+    """For lanes that keep in step. Return whether the last checkpoint has been recorded."""
+    if s.total[0] == trace.samples[trace.reached[0]]:
+        for r in range(s.lanes):
+            record(s, means, trace, r)
+    return trace.reached[0] == trace.samples.size
+
+
+class Measures(NamedTuple):
+    """The moments of each measure over some paths, by checkpoint.
+
+    The loss and the regret are in units of the largest loss, so that no square can overflow.
+    """
+
+    failure: Moments
+    loss: Moments
+    regret: Moments
+    shares: Moments  # (checkpoint, design)
+
+    @classmethod
+    def of(cls, problem: Problem, trace: Trace, selected: Ints) -> "Measures":
+        unit = problem.goal.largest_loss(problem.means) or 1
+        loss = problem.goal.losses(problem.means, selected) / unit
+        counts, samples = Moments.of(trace.counts), trace.samples[:, None]
+        return cls(
+            failure=Moments.of((loss > 0).astype(float)),
+            loss=Moments.of(loss),
+            regret=Moments.of(np.einsum("d,cdl->cl", problem.gaps / unit, trace.counts)),
+            shares=Moments(counts.size, counts.mean / samples, counts.squares / samples**2),
+        )
+
+    def merge(self, other: "Measures") -> "Measures":
+        return Measures._make(map(Moments.merge, self, other))

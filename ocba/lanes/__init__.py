@@ -6,6 +6,7 @@ that it may use.
 
 from ocba.lanes.border import find_border
 from ocba.lanes.jit.compiling import inlined, kernel
+from ocba.lanes.jit.logarithm import log
 from ocba.lanes.jit.vectors import vector
 from ocba.lanes.state import (
     State,
@@ -29,6 +30,7 @@ __all__ = [
     "keep_best",
     "keep_least",
     "kernel",
+    "log",
     "of_design",
     "of_leader",
     "top_up",

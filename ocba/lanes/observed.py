@@ -16,7 +16,8 @@ from numba.extending import register_jitable
 from ocba._checks import Floats
 from ocba.lanes.border import find_border
 from ocba.lanes.decide import Frame
-from ocba.lanes.jit.compiling import inlined, kernel
+from ocba.lanes.jit.compiling import inlined
+from ocba.lanes.jit.logarithm import log
 from ocba.lanes.jit.vectors import vector
 from ocba.lanes.state import State
 
@@ -51,7 +52,7 @@ def typical_variance(variance: Any, range_of_means: Any) -> Any:
     return np.where(variance == 0.0, np.where(squared == 0.0, 1.0, squared), variance)
 
 
-@kernel
+@inlined
 def load(s: State, means: Floats, variances: Floats, standardise: bool, frame: Frame) -> None:
     """Fill a state whose `n`, `total` and `repeats` are set.
 
@@ -78,7 +79,7 @@ def load(s: State, means: Floats, variances: Floats, standardise: bool, frame: F
             s.noise[i, r] = variance / s.n[i, r]
             s.variance[i, r], s.precision[i, r] = variance, 1.0 / variance
             if frame.greedy:
-                s.log_std[i, r] = 0.5 * np.log(variance)
+                s.log_std[i, r] = 0.5 * log(variance)
     for r in s.spans:
         if np.any(s.lead[r] == 0.0):
             _break_ties(s, r)

@@ -5,7 +5,7 @@ lanes at a time, so a rule reads like code for one replication, with `np.where` 
 An ordinary integer r indexes one lane.
 """
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -62,15 +62,11 @@ class Scratch:
     leader_beta: Row  # the leader's β̂
     beta_sum: Row  # Σ β̂
     remainder: Table  # what rounding a batch down has left of each design's part
+    floor: Table  # under the separation of each design that is in from those that are out
     normal: Table  # standard normals, from `draw_normals`
 
 
-class State(NamedTuple):
-    """Its attributes include the fields of `Path` and `Scratch`. Larger means are better.
-
-    Counts and indices are held as floats.
-    """
-
+class _Parts(NamedTuple):
     path: Floats
     scratch: Floats
     arguments: Floats  # (3, design): one lane's means, variances and counts, for a user's rule
@@ -82,14 +78,14 @@ class State(NamedTuple):
     estimated: bool = False  # whether the variances are sample variances
     quick_rng: bool = False  # whether the rule's generator is of the kind that `new_rng` makes
 
-    if TYPE_CHECKING:
 
-        def __getattr__(self, field: str) -> Floats: ...
+class State(_Parts, Path, Scratch):
+    """Means are oriented so that larger is better. Counts and indices are held as floats."""
 
     def take(self, lanes: Ints) -> "State":
         """A new state with the paths of these lanes."""
         s = _blank(self.k, lanes.size, self.initial, self.wanted)
-        self.path.take(np.resize(lanes, s.total.size), axis=1, out=s.path, mode="clip")
+        np.take(self.path, np.resize(lanes, s.total.size), axis=1, out=s.path, mode="clip")
         return s._replace(estimated=self.estimated, quick_rng=self.quick_rng)
 
 

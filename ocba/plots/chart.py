@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from ocba.engines.estimate import Estimate
 from ocba.engines.run import Result
 from ocba.plots import ticks
-from ocba.plots.style import NO_POLICY, RC, look_of, plain
+from ocba.plots.style import NO_POLICY, RC, look_of, plain, show_errors
 from ocba.policies import Policy, as_policy
 
 _WIDTH, _NARROW = 7.6, 3.8  # inches
@@ -62,7 +62,7 @@ class Panel:
         with mpl.rc_context(RC):
             (line,) = self.axes.plot(x, shown, label=plain(f" {label}") if label else None, **style)
             if isinstance(y, Estimate):
-                self._errors(x, shown, y, line)
+                show_errors(line, y, as_bars=line.get_linestyle() == "None")
         self.record(label, x, y)
 
     def points(
@@ -111,15 +111,6 @@ class Panel:
         if increment > 1:
             style |= {"mfc": "white", "linewidth": 1.0}
         return style
-
-    def _errors(self, x: Any, shown: Any, y: Estimate, line: Any) -> None:
-        low, high = (np.where(np.isnan(shown), np.nan, end) for end in (y.low, y.high))
-        if self.axes.get_yscale() == "log":
-            low = np.maximum(low, shown / 100)
-        if line.get_linestyle() == "None":
-            self.axes.vlines(x, low, high, color=line.get_color(), linewidth=1)
-        else:
-            self.axes.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
 
 
 class Chart:

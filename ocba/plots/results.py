@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ocba import _summary
 from ocba.engines.estimate import Z95, Estimate
-from ocba.plots.style import GREY, distinct_styles, plain
+from ocba.plots.style import GREY, distinct_styles, plain, show_errors
 from ocba.policies import Policy
 
 MEASURES = {
@@ -34,16 +34,15 @@ def plot_measure(
     styles = distinct_styles([policy.name for policy, _ in curves.values()])
     for (name, (_, values)), style in zip(curves.items(), styles, strict=True):
         seen, colour = (values.mean > 0) | is_all_zero, style["color"]
-        low = np.maximum(values.low, values.mean / 100)
-        mean, low, high = np.where(seen, [values.mean, low, values.high], np.nan)
-        few = np.count_nonzero(seen) <= _MOST_MARKED
+        mean = np.where(seen, values.mean, np.nan)
+        few = int(seen.sum()) <= _MOST_MARKED
         label = plain(_summary.label(name))
         if label.startswith("_"):  # a legend would leave it out
             label = f" {label}"
-        ax.plot(samples, mean, label=label, marker="o" if few else "", markersize=4, **style)
-        ax.fill_between(samples, low, high, color=colour, alpha=0.18, linewidth=0)
+        (line,) = ax.plot(samples, mean, label=label, marker="o" * few, markersize=4, **style)
+        show_errors(line, values, as_bars=False)
         if few:
-            ax.vlines(samples, low, high, color=colour, linewidth=1)
+            show_errors(line, values, as_bars=True)
         if (unseen := (values.mean == 0) & (values.high > 0)).any():
             bounds, has_bounds = values.high[unseen], True
             ax.scatter(samples[unseen], bounds, marker="v", facecolors="none", edgecolors=colour)

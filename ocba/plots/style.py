@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.font_manager import findfont, get_font
+
+from ocba.engines.estimate import Estimate
 
 INK, GREY = "#222222", "#777777"
 
@@ -98,6 +101,18 @@ def distinct_styles(names: Sequence[str]) -> list[dict[str, Any]]:
     others = [look.line for look in (*_OTHERS, *_POLICIES.values())]
     spare = cycle([style for style in others if style not in own] or others)
     return [next(spare) if style in own[:at] else style for at, style in enumerate(own)]
+
+
+def show_errors(line: Any, values: Estimate, as_bars: bool) -> None:
+    """Draw the 95% interval of each point that a line shows, as a bar or as a band."""
+    axes, (x, shown) = line.axes, line.get_data()
+    low, high = np.where(np.isnan(shown), np.nan, [values.low, values.high])
+    if axes.get_yscale() == "log":
+        low = np.maximum(low, shown / 100)
+    if as_bars:
+        axes.vlines(x, low, high, color=line.get_color(), linewidth=1)
+    else:
+        axes.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
 
 
 def plain(text: str) -> str:

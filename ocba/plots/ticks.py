@@ -17,7 +17,7 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
-from ocba._summary import scientific
+from ocba._summary import scientific, typeset
 
 
 class _Linear(ScalarFormatter):
@@ -28,11 +28,11 @@ class _Linear(ScalarFormatter):
 
     def get_offset(self) -> str:
         factor = super().get_offset().replace("−", "-")
-        return f"×{scientific(float(factor))}" if factor else ""
+        return f"×{_power(float(factor), None)}" if factor else ""
 
 
 def _power(value: float, position: Any) -> str:
-    return scientific(value)
+    return typeset(scientific(value))
 
 
 def space_by_digits(axes: Axes) -> None:

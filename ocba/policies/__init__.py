@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ocba import _checks
+from ocba.goals import Goal, Shortlist
 from ocba.policies import (
     aoap,
     batch,
@@ -58,11 +59,15 @@ _TABLE = (
     Policy(
         "equal",
         "Equal",
-        Sequential(equal.choose, takes_increments=False, variances="unused", for_top=equal.choose),
+        Sequential(
+            equal.choose, takes_increments=False, variances="unused", for_goals={Goal: equal.choose}
+        ),
     ),
     Policy("ocba", "OCBA", Batch(batch.plan)),
     Policy("ocba-1", "OCBA-1", Sequential(ocba1.choose)),
-    Policy("ocba-2", "OCBA-2", Sequential(ocba2.choose, for_top=ocba2.choose_for_top)),
+    Policy(
+        "ocba-2", "OCBA-2", Sequential(ocba2.choose, for_goals={Shortlist: ocba2.choose_for_top})
+    ),
     Policy("ocba-1-um", "OCBA-1-UM", Greedy(ocba1.choose)),
     Policy("ocba-2-um", "OCBA-2-UM", Greedy(ocba2.choose)),
     Policy("ocba-1-um-ratio", "OCBA-1-UM-ratio (ours)", Greedy(ocba1_by_ratio.choose)),
@@ -76,14 +81,14 @@ _TABLE = (
     Policy(
         "knowledge-gradient",
         "Knowledge gradient",
-        Sequential(knowledge_gradient.choose, for_top=knowledge_gradient.choose),
+        Sequential(knowledge_gradient.choose, for_goals={Shortlist: knowledge_gradient.choose}),
     ),
     Policy("mcei", "mCEI", Sequential(mcei.choose)),
     Policy("aoap", "AOAP", Sequential(aoap.choose, stalls=True)),
     Policy("eb-tci", "EB-TCI", Sequential(eb_tci.choose)),
     Policy("imed", "IMED", Sequential(imed.choose, for_regret=True, floors=True)),
     Policy("thompson", "Thompson", Sequential(thompson.choose, for_regret=True, floors=True)),
-    Policy("ocba-m", "OCBA-m", Sequential(ocba_m.choose, for_top=ocba_m.choose)),
+    Policy("ocba-m", "OCBA-m", Sequential(ocba_m.choose, for_goals={Shortlist: ocba_m.choose})),
     Policy("successive-rejects", "Successive rejects", Budgeted(successive_rejects.rounds)),
     Policy("sequential-halving", "Sequential halving", Budgeted(sequential_halving.rounds)),
 )
@@ -111,11 +116,11 @@ def as_anytime_policy(policy: "str | Policy") -> Policy:
     return found
 
 
-def require_top(policy: Policy, top: int) -> None:
-    """Refuse a policy that cannot select this many designs."""
-    if policy.rule.function_for(top) is None:
-        able = ", ".join(each.name for each in _TABLE if each.rule.for_top)
-        raise ValueError(f"{policy.name} seeks only the best design; with top={top}, use {able}")
+def require_goal(policy: Policy, goal: Goal) -> None:
+    """Refuse a policy that does not serve this goal."""
+    if policy.rule.function_for(goal) is None:
+        able = ", ".join(each.name for each in _TABLE if each.rule.function_for(goal))
+        raise ValueError(f"{policy.name} cannot be used with {goal.argument}; use {able}")
 
 
 def _look_up(policy: "str | Policy", offered: tuple[str, ...]) -> Policy:

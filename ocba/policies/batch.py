@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ocba._checks import Ints
 from ocba.lanes import State, inlined, kernel, vector
 from ocba.lanes.owed import take_largest
-from ocba.lanes.state import find_leader
 from ocba.policies.ocba1 import beta_of, estimate_beta
 
 
@@ -20,7 +18,7 @@ def plan(s: State, rng: np.random.Generator) -> None:
     """Set `owed` to whole numbers that sum to the size of the batch."""
     estimate_beta(s)
     for r in s.spans:
-        left = _owe_whole_parts(s, r, s.batch[0], 0.0)
+        left = owe_whole_parts(s, r, s.batch[0], 0.0)
         while np.any(left > 0.0):
             chosen = np.where(left > 0.0, take_largest(s, s.remainder, r), -1.0)
             for i in range(s.k):
@@ -28,34 +26,18 @@ def plan(s: State, rng: np.random.Generator) -> None:
             left -= 1.0
 
 
-def split(s: State, size: int) -> Ints:
-    """What `plan` would owe in the first lane. By sorting, it stays quick with many designs."""
-    _find_whole_parts(s, float(size))
-    owed, remainders = s.owed[:, 0].astype(np.int64), s.remainder[:, 0]
-    owed[np.argsort(-remainders, kind="stable")[: size - owed.sum()]] += 1
-    return owed
-
-
-@kernel
-def _find_whole_parts(s: State, size: float) -> None:
-    find_leader(s)
-    estimate_beta(s)
-    for r in s.spans:
-        _owe_whole_parts(s, r, size, 0.0)
-
-
 @kernel
 def plan_rounded_down(s: State, rng: np.random.Generator) -> None:
     """Another common rounding: what the whole parts leave over goes to the leader."""
     estimate_beta(s)
     for r in s.spans:
-        left = _owe_whole_parts(s, r, s.batch[0], 1e-6)
+        left = owe_whole_parts(s, r, s.batch[0], 1e-6)
         for i in range(s.k):
             s.owed[i, r] += np.where(s.leader[r] == i, left, 0.0)
 
 
 @inlined
-def _owe_whole_parts(s: State, r: Any, size: float, slack: float) -> Any:
+def owe_whole_parts(s: State, r: Any, size: float, slack: float) -> Any:
     """Put the whole part of what each design lacks in `owed`, and the rest in `remainder`.
 
     Return the samples left over. A lack within `slack` under a whole number counts as that number.

@@ -5,34 +5,24 @@ import pickle
 import sys
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 import numpy as np
 
 from ocba import _checks, _pickling
 from ocba._checks import Floats
+from ocba.goals import Goal
 from ocba.lanes.jit.compiling import INTERPRETED
-from ocba.lanes.jit.snapshot import snapshot
 from ocba.lanes.state import RULE, State, cell_of
 from ocba.policies import BUDGETED_POLICIES, POLICIES, Policy
-from ocba.policies.kinds import Greedy, Sequential, UsersFunction
+from ocba.policies.kinds import Greedy, Rule, Sequential, UsersFunction
 
 Function = Callable[[Floats, Floats, Floats, np.random.Generator], Any]
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-
-
-class Stored(NamedTuple):
-    """A user's policy as plain values."""
-
-    name: str
-    greedy: bool
-    compiled: bool
-    python: str
-    function: bytes
 
 
 def policy(name: str, *, greedy: bool = False) -> Callable[[Function], Policy]:
@@ -72,57 +62,65 @@ def policy(name: str, *, greedy: bool = False) -> Callable[[Function], Policy]:
             inspect.signature(rule).bind(*range(4))
         except TypeError:
             raise ValueError(f"{name} must take (means, variances, counts, rng)") from None
-        copied = snapshot(rule)
         try:
-            return build(name, greedy, copied, compiled=True)
+            return build(name, greedy, rule, compiled=True)
         except Exception as error:  # Numba refuses with errors of many kinds
             warnings.warn(f"{name} runs slowly, as Numba refused it: {_cause(error)}", stacklevel=2)
-            return build(name, greedy, copied, compiled=False)
+            return build(name, greedy, rule, compiled=False)
 
     return decorate
 
 
-def stored(policy: Policy) -> Stored:
+def build(name: str, greedy: bool, function: Function, compiled: bool) -> Policy:
+    """Make a policy of a function as it is now. Compiling fixes its values, as a copy does."""
+    content: Any = function
+    with suppress(Exception):  # it reads an open file, say, and can run only in this process
+        if compiled and not INTERPRETED:
+            content = _pickling.dumps_whole(function)
+        else:
+            content = function = _pickling.snapshot(function)
+    return _made(UsersFunction(name, greedy, compiled, _PYTHON, content), function, compiled)
+
+
+def stored(policy: Policy) -> UsersFunction:
     """The arguments of `restore`."""
-    if policy.rule.users is None:
+    if (users := policy.rule.users) is None:
         raise ValueError(
             f"the policy {policy.name} was not made by ocba.policy; it cannot be saved"
         )
-    function, compiled = policy.rule.users
-    if isinstance(function, Stored):  # it could not be opened, and is passed on as it came
-        return function
-    content = _pickling.dumps(function if compiled else snapshot(function))
-    return Stored(policy.name, policy.rule.only_explores, compiled, _PYTHON, content)
+    if callable(users.function):
+        return users._replace(function=_pickling.dumps_whole(users.function))
+    return users
 
 
 @lru_cache(maxsize=32)  # so that a worker compiles a policy once
 def restore(name: str, greedy: bool, compiled: bool, python: str, function: bytes) -> Policy:
     """Make the policy again. A failure waits until it is used, so that a selector still opens."""
+    users = UsersFunction(name, greedy, compiled, python, function)
     reason = f"it was saved by Python {python}, and this is {_PYTHON}"
     if python == _PYTHON:
-        try:
-            return build(name, greedy, pickle.loads(function), compiled)
-        except Exception as error:
-            reason = _cause(error)
+        for compiles in (True, False) if compiled else (False,):
+            try:
+                return _made(users, pickle.loads(function), compiles)
+            except Exception as error:
+                reason = _cause(error)
 
     def refuse(*arguments: Any) -> None:
         raise ValueError(f"the policy {name} cannot run here: {reason}")
 
-    unusable = build(name, greedy, refuse, compiled=False).rule
-    kept = UsersFunction(Stored(name, greedy, compiled, python, function), compiled=False)
-    return Policy(name, name, replace(unusable, users=kept))
+    return _made(users, refuse, compiled=False)
 
 
-def build(name: str, greedy: bool, function: Function, compiled: bool) -> Policy:
-    """Make a policy of a snapshot of a user's function."""
+def _made(users: UsersFunction, function: Function, compiled: bool) -> Policy:
     if compiled and not INTERPRETED:
         one_lane = numba.njit(function, error_model="numpy", boundscheck=True, forceinline=True)
     else:
         one_lane = _interpreted(function)
-    choose, users = _over_lanes(one_lane, greedy), UsersFunction(function, compiled)
-    if greedy:
-        return Policy(name, name, Greedy(choose, invariant=False, users=users))
-    return Policy(name, name, Sequential(choose, invariant=False, for_top=choose, users=users))
+    choose = _over_lanes(one_lane, users.greedy)
+    rule: Rule = Sequential(choose, invariant=False, for_goals={Goal: choose}, users=users)
+    if users.greedy:
+        rule = Greedy(choose, invariant=False, users=users)
+    return Policy(users.name, users.name, rule)
 
 
 def _cause(error: Exception) -> str:

@@ -6,7 +6,7 @@ argmin over i ≠ b of (m_b − m_i)² / (2 (σ_i² / N_i + σ_b² / N_b)) + ln 
 
 import numpy as np
 
-from ocba.lanes import State, keep_least, kernel, of_leader, vector
+from ocba.lanes import State, keep_least, kernel, log, of_leader, vector
 from ocba.theory.formulas import separation
 
 
@@ -17,7 +17,7 @@ def choose(s: State, rng: np.random.Generator) -> None:
         least, rival = vector(np.inf), vector(0.0)
         for i in range(s.k):
             distance = separation(s.top[r] - s.mean[i, r], s.noise[i, r], leader_noise)
-            cost = 0.5 * distance + np.log(s.n[i, r])
+            cost = 0.5 * distance + log(s.n[i, r])
             least, rival = keep_least(least, rival, np.where(leader == i, np.inf, cost), i)
         s.choice[r] = rival
     for lane in range(s.lanes):

@@ -9,7 +9,7 @@ t. It grows only slowly as s_i falls, so outputs that happen to lie close cannot
 
 import numpy as np
 
-from ocba.lanes import State, keep_least, kernel, vector
+from ocba.lanes import State, keep_least, kernel, log, vector
 
 
 @kernel
@@ -20,8 +20,8 @@ def choose(s: State, rng: np.random.Generator) -> None:
             behind = s.top[r] - s.mean[i, r]
             distance = behind * behind * s.precision[i, r]
             if s.estimated:
-                evidence = 0.5 * (s.n[i, r] - 2.0) * np.log(1.0 + distance)
+                evidence = 0.5 * (s.n[i, r] - 2.0) * log(1.0 + distance)
             else:
                 evidence = 0.5 * s.n[i, r] * distance
-            least, choice = keep_least(least, choice, evidence + np.log(s.n[i, r]), i)
+            least, choice = keep_least(least, choice, evidence + log(s.n[i, r]), i)
         s.choice[r] = choice

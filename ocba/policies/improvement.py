@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ocba.lanes import inlined, vector
+from ocba.lanes import inlined, log, vector
 
 # The highest power comes first.
 _ABOVE = (
@@ -40,7 +40,7 @@ def log_improvement(gap: Any, inverse_spread: Any) -> Any:
     z = gap * inverse_spread
     capped = np.minimum(z, _LARGEST_Z)
     ratio = _polynomial(_ABOVE, capped) / (_polynomial(_BELOW, capped) * inverse_spread)
-    return np.log(ratio) - 0.5 * z * z
+    return log(ratio) - 0.5 * z * z
 
 
 @inlined

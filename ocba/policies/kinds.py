@@ -1,19 +1,23 @@
 """The four kinds of rule. A policy is a name and a rule of one of these types."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
+from ocba.goals import Best, Goal
 from ocba.lanes.decide import Frame
 
 N0 = 5  # the initial samples of each design, by default and in the paper
 
 
 class UsersFunction(NamedTuple):
-    """What a user gave to `ocba.policy`: a function for one replication."""
+    """What a user gave to `ocba.policy`."""
 
-    function: Any  # a snapshot
+    name: str
+    greedy: bool
     compiled: bool
+    python: str  # the version whose bytecode it holds
+    function: Any  # its pickle, or a copy of it that is yet to be pickled
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Rule:
         variances: "given" if it uses the run's variances, known or estimated; "sample" if it
             estimates them even when they are known; "unused" if it needs none.
         invariant: Whether its choices stay the same when all outputs are shifted or scaled.
-        for_top: The function that selects the best m designs, if the rule can. It may be the same.
+        for_goals: Its function for each kind of goal that it serves, beside the one best design.
         for_regret: Whether it aims at low regret, which any reserve would make linear.
         floors: Whether a design whose outputs repeat is given at least the leader's variance.
         stalls: Whether a close tie between two rivals can make it sample only the leader.
@@ -42,7 +46,7 @@ class Rule:
     takes_increments: bool = True
     variances: Literal["given", "sample", "unused"] = "given"
     invariant: bool = True
-    for_top: Callable[..., Any] | None = None
+    for_goals: Mapping[type[Goal], Callable[..., Any]] = field(default_factory=dict, compare=False)
     for_regret: bool = False
     floors: bool = False
     stalls: bool = False
@@ -52,9 +56,10 @@ class Rule:
         """The settings with which compiled code applies an anytime rule."""
         return Frame(increment, budget, reserve, floors=self.floors)
 
-    def function_for(self, top: int) -> Any:
-        """The function that decides when this many designs are to be selected."""
-        return self.function if top == 1 else self.for_top
+    def function_for(self, goal: Goal) -> Any:
+        """The function that decides for this goal, or None."""
+        functions = {Best: self.function, **self.for_goals}
+        return next((each for kind, each in functions.items() if isinstance(goal, kind)), None)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,15 @@ from numpy.typing import ArrayLike
 from ocba import _checks
 from ocba._arguments import aligned
 from ocba._checks import Ints
+from ocba.lanes import State, kernel
 from ocba.lanes.decide import Frame
-from ocba.policies.batch import split
-from ocba.selection.table import TABLE, blank_state, load_observed, observed, require_room
+from ocba.lanes.jit.waiting import can_wait, in_python
+from ocba.lanes.state import find_leader
+from ocba.policies.batch import owe_whole_parts
+from ocba.policies.ocba1 import estimate_beta
+from ocba.selection.table import TABLE, Observed, blank_state, load_observed, observed, require_room
+
+_MOST_IN_PYTHON = 10_000  # designs
 
 
 def allocate(
@@ -52,5 +58,21 @@ def allocate(
     table["asked"], table["mean"] = counts, (scores - scores.max()) / unit
     table["variance"] = (stds / unit) ** 2
     table["repeats"] = 1  # for all that is known, any design's other values may only be rare
-    load_observed(state, observed(table), True, Frame(1, math.inf, 0.0))
-    return split(state, extra)
+    arguments = observed(table), Frame(1, math.inf, 0.0), float(extra)
+    if k < _MOST_IN_PYTHON and can_wait(_owe):
+        in_python(_owe.py_func, state._replace(spans=[0]), *arguments)
+    else:
+        _owe(state, *arguments)
+    owed, remainders = state.owed[:, 0].astype(np.int64), state.remainder[:, 0]
+    owed[np.argsort(-remainders, kind="stable")[: extra - owed.sum()]] += 1
+    return owed
+
+
+@kernel
+def _owe(s: State, seen: Observed, frame: Frame, size: float) -> None:
+    """The whole parts. The policy hands out the rest one by one, which is slow for many designs."""
+    load_observed(s, seen, True, frame)
+    find_leader(s)
+    estimate_beta(s)
+    for r in s.spans:
+        owe_whole_parts(s, r, size, 0.0)

@@ -38,8 +38,8 @@ def position(rng: Any) -> tuple[Any, int]:
     return rng.bit_generator.state, rng.bit_generator.seed_seq.n_children_spawned
 
 
-class Witness:
-    """What `run` has seen of a simulator's use of random numbers.
+class Doubts:
+    """What a driver has seen of a simulator's use of random numbers.
 
     Attributes:
         used_rng: Whether any call used its generator. It is None before the first call.
@@ -48,34 +48,17 @@ class Witness:
 
     def __init__(self, used_rng: bool | None = None, copied: bool = False) -> None:
         self.used_rng, self.copied = used_rng, copied
+        self._outputs: list[tuple[int, float, Hashable]] = []
 
     def saw_call(self, used_rng: bool) -> None:
         self.used_rng = self.used_rng or used_rng
 
-    def dependence(self, varies: bool) -> list[str]:
-        """The reasons to think that the outputs repeat each other. Each voids any guarantee."""
-        if not varies and self.used_rng is False:
-            return [_REPLAYS]
-        return [_COPIED] if self.copied and not self.used_rng else []
-
-    def lack_of_noise(self, varies: bool) -> list[str]:
-        return [_SILENT] if not varies and self.used_rng else []
-
-    def lack_of_pairing(self, common: bool) -> list[str]:
-        return [_NOT_COMMON] if common and self.used_rng is False else []
-
-
-class Watch:
-    """The workers' outputs. They can betray a generator that Python cannot see, as one in C."""
-
-    def __init__(self) -> None:
-        self._outputs: list[tuple[int, float, Hashable]] = []
-
-    def add(self, design: int, output: float, worker: Hashable) -> None:
+    def saw_output(self, design: int, output: float, worker: Hashable) -> None:
+        """The workers' outputs can betray a generator that Python cannot see, as one in C."""
         if len(self._outputs) < _WATCHED:
             self._outputs.append((design, output, worker))
 
-    def shows_copies(self) -> bool:
+    def look_for_copies(self) -> None:
         """Two independent outputs of a design are as likely to be equal on one worker as on two.
 
         With copies, continuous outputs are often equal on two workers, and never on one.
@@ -84,7 +67,17 @@ class Watch:
         on_one = _pairs((design, worker) for design, _, worker in seen)
         on_two = _pairs(design for design, _, _ in seen) - on_one
         equal = _pairs((design, output) for design, output, _ in seen)
-        return on_two > 0 and _pairs(seen) == 0 and on_one * equal / on_two >= _UNLIKELY
+        self.copied |= on_two > 0 and _pairs(seen) == 0 and on_one * equal / on_two >= _UNLIKELY
+
+    def faults(self, varies: bool, needs_noise: bool) -> list[str]:
+        """The reasons to distrust the outputs. Each voids any guarantee."""
+        if not varies and self.used_rng is False:
+            return [_REPLAYS]
+        silent = [_SILENT] if needs_noise and not varies else []
+        return [_COPIED, *silent] if self.copied and not self.used_rng else silent
+
+    def lack_of_pairing(self, common: bool) -> list[str]:
+        return [_NOT_COMMON] if common and self.used_rng is False else []
 
 
 def _pairs(values: Iterable[Hashable]) -> int:

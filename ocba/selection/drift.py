@@ -67,7 +67,7 @@ class Stretches(NamedTuple):
         seen = seen.cumsum(axis=0)
         totals = np.bincount(stretches, _centred_ranks(designs, scores), len(seen)).cumsum()
         # A design with m of its M outputs between two times adds m (M − m) / (3 (M + 1)).
-        products = np.einsum("ai,bi->ab", seen / (3 * (seen[-1] + 1)), seen)
+        products = seen / (3 * (seen[-1] + 1)) @ seen.T
         own, whole = products.diagonal(), products[-1]
         variances = whole - whole[:, None] - own - own[:, None] + 2 * products
         spreads = np.sqrt(np.where(variances > 0.01, variances, np.inf))

@@ -1,29 +1,29 @@
 """Selection with a guarantee: sample the survivors in rounds, until a rule leaves only one."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ocba import _checks, _memory, stored
 from ocba._arguments import Seed, seed_sequence, substream
 from ocba._checks import Bools, Floats, Ints
-from ocba._progress import progress_bar
-from ocba.engines.workers import as_executor
-from ocba.selection import doubts, storage
+from ocba.goals import goal_of
+from ocba.selection import doubts
 from ocba.selection.betting import Betting
-from ocba.selection.designs import Designs, as_designs
-from ocba.selection.failures import attach
+from ocba.selection.designs import as_designs
+from ocba.selection.driver import Driver, Run
 from ocba.selection.gaps import Comparison, Statistics, gaps_to
-from ocba.selection.outputs import Simulator, as_bounds, require_simulator
+from ocba.selection.outputs import Reader, Simulator, as_bounds, as_output
 from ocba.selection.paulson import Paulson, first_stage
+from ocba.selection.procedure import Procedure
 from ocba.selection.result import Selection, summarise
-from ocba.selection.supply import Key, Supply
-from ocba.selection.table import MOMENTS, Records, with_score
+from ocba.selection.table import varies, with_score
 
 _FIRST_BETS = 10  # the default n0 with bounds
 _LEAST_CAP = 10  # outputs of each design, unless n0 is smaller
@@ -65,19 +65,19 @@ def _among(rule: Any, stays: Bools) -> Screen:
 class Stage(NamedTuple):
     """All that a round changes. It is replaced in one step, so Ctrl-C cannot leave half of it."""
 
-    moments: Records
     rule: Screen
     survivors: Ints
-    stream: int  # the number of the coming round's streams
+    used: Ints  # each survivor's outputs that came before the coming round
     ended: bool
 
 
-class GuaranteedSelector:
+class GuaranteedSelector(Procedure):
     """A selection that samples until it can promise its answer.
 
     If the best design leads by `indifference` or more, it is selected with probability at least
     `confidence`. A design's runs must be independent and alike. The variances may be unknown and
-    unequal, and common random numbers are allowed.
+    unequal, and common random numbers are allowed. Call `run`, or `ask` and `tell` until it has
+    `ended`.
 
     Args:
         designs: The number of designs, or a sequence of them.
@@ -100,14 +100,13 @@ class GuaranteedSelector:
         (0.6, True)
     """
 
-    _designs: Designs
     _confidence: float
     _indifference: float
     _bounds: tuple[float, float] | None
-    _sign: float  # turns an output into a score, which is larger for better designs
     _n0: int
     _stage: Stage
-    _supply: Supply
+    _scores: dict[tuple[int, int], float]  # for coming rounds, by design and place in its outputs
+    _ranks: Ints  # at random, to break ties
 
     def __init__(
         self,
@@ -121,8 +120,8 @@ class GuaranteedSelector:
         common_random_numbers: bool = False,
         seed: Seed = 0,
     ) -> None:
-        self._designs = as_designs(designs)
-        k = len(self._designs)
+        items = as_designs(designs)
+        k = len(items)
         self._confidence = _checks.fraction("confidence", confidence)
         if not 1 / k < self._confidence < 1:
             raise ValueError(
@@ -130,31 +129,37 @@ class GuaranteedSelector:
             )
         self._indifference = _checks.above_zero("indifference", indifference)
         self._bounds = None if bounds is None else as_bounds(bounds)
-        self._sign = -1.0 if _checks.flag("minimize", minimize) else 1.0
+        goal = goal_of(k, minimize)
         if n0 is None:
             n0 = first_stage(1 - self._confidence) if bounds is None else _FIRST_BETS
         self._n0 = _checks.whole("n0", n0, 2 if bounds is None else 1, most=_checks.LARGEST_COUNT)
         _memory.require({"use fewer designs": 120.0 * k * k, "lower n0": 600.0 * k * self._n0})
         common = _checks.flag("common_random_numbers", common_random_numbers)
-        self._stage = Stage(np.zeros(k, MOMENTS), self._new_rule(), np.arange(k), 0, False)
-        self._supply = Supply(seed_sequence(seed), common)
-
-    def _new_rule(self) -> Screen:
-        k, alpha = len(self._designs), 1 - self._confidence
-        if self._bounds is None:
-            return Paulson.start(k, alpha, self._indifference, self._n0)
-        width = self._bounds[1] - self._bounds[0]
-        if self._indifference >= width:
-            raise ValueError(
-                f"indifference must be below the width of the bounds, {width:g}, "
-                f"got {self._indifference:g}"
-            )
-        return Betting.start(k, alpha, self._indifference, width)
+        super().__init__(items, goal, Driver(seed_sequence(seed), common, None))
+        self._start()
 
     @property
-    def designs(self) -> Designs:
-        """The items that were given, or else the designs' numbers."""
-        return self._designs
+    def ended(self) -> bool:
+        """Whether it has selected a design, so that no more outputs are needed."""
+        return self._stage.ended
+
+    def ask(self) -> int:
+        """The design to simulate next. The survivors take turns, and in the end one is left.
+
+        A round has the r-th output that was told of each survivor. So tell a design's outputs in an
+        order that does not depend on their values, such as that of their asks.
+        """
+        with self._lock:
+            asked, (_, survivors, used, _) = self._table["asked"], self._stage
+            design = int(survivors[np.argmin(asked[survivors] - used)])
+            asked[design] += 1
+            return design
+
+    def tell(self, design: int, value: ArrayLike) -> None:
+        """Record an output, or a list of them, and play the rounds that are then complete."""
+        with self._lock:
+            super().tell(design, value)
+            self._play_rounds()
 
     def run(
         self,
@@ -170,48 +175,133 @@ class GuaranteedSelector:
         same with any `executor` or none. So that workers need not wait for a round to end, designs
         that are sure to outlast it start on the next.
         """
-        require_simulator(simulator)
         least = len(self._designs) * min(self._n0, _LEAST_CAP)
         cap = math.inf if budget is None else _checks.whole("budget", budget)
         if cap < least:
             raise ValueError(f"budget must be at least {least} for these designs, got {cap}")
-        executor = as_executor(executor)
-        try:
-            with (
-                self._supply.running(simulator, self._designs, executor, self._bounds),
-                progress_bar("selecting", progress) as bar,
-            ):
-                self._play_rounds(cap, executor is not None, bar)
-            found = self.result()
-            doubts.warn(found._doubts)
-        except BaseException as error:
-            attach(self, error, self._moments()["count"].sum(), has_streams=True)
-            raise
-        return found
+        if not self._driver.queue:  # a round's outputs share a stream, whatever has been told
+            streams, survivors = self._table["streams"], self._stage.survivors
+            streams[survivors] = np.max(streams[survivors] - self._spare) + self._spare
+        return self._driver.run(self, simulator, cap, executor, progress)
 
-    def result(self) -> Selection:
-        """The selection so far: the survivor with the best mean."""
-        stage, supply = self._stage, self._supply
-        seen = Statistics.of(self._moments(), None)
-        varies = bool((seen.variances > 0).any() or seen.counts.max() < 2)
-        faults = supply.witness.dependence(varies)
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            rule, survivors, used, ended = self._stage
+            tables = {name: table.tolist() for name, table in _tables(rule).items()}
+            return self._dump(GuaranteedSelector) | {
+                "confidence": self._confidence,
+                "indifference": self._indifference,
+                "bounds": self._bounds and list(self._bounds),
+                "n0": self._n0,
+                "evidence": {"rounds": rule.rounds, **tables},
+                "survivors": survivors.tolist(),
+                "used": used.tolist(),
+                "ended": ended,
+                "scores": [[*key, score] for key, score in self._scores.items()],
+            }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._load(state := stored.guaranteed_selector(state))
+        self._confidence, self._indifference = state["confidence"], state["indifference"]
+        self._bounds, self._n0 = state["bounds"] and tuple(state["bounds"]), state["n0"]
+        self._start()
+        blank: Any = self._stage.rule
+        evidence = state["evidence"]
+        tables = {name: np.array(evidence[name]) for name in _tables(blank).keys() & evidence}
+        survivors, used = np.array(state["survivors"]), np.array(state["used"])
+        self._stage = Stage(replace(blank, **evidence | tables), survivors, used, state["ended"])
+        self._scores = {(design, place): score for design, place, score in state["scores"]}
+
+    def _start(self) -> None:
+        k, alpha = len(self._designs), 1 - self._confidence
+        rule: Screen
         if self._bounds is None:
-            faults += supply.witness.lack_of_noise(varies)
-        order = np.random.default_rng(substream(supply.root, 0)).permutation(stage.survivors)
-        compare: Comparison = partial(gaps_to, seen, supply.pairs)
-        if faults and not varies:
+            rule = Paulson.start(k, alpha, self._indifference, self._n0)
+        elif self._indifference < (width := self._bounds[1] - self._bounds[0]):
+            rule = Betting.start(k, alpha, self._indifference, width)
+        else:
+            raise ValueError(
+                f"indifference must be below the width of the bounds, {width:g}, "
+                f"got {self._indifference:g}"
+            )
+        self._stage, self._scores = Stage(rule, np.arange(k), np.zeros(k, int), False), {}
+        self._ranks = np.random.default_rng(substream(self._driver.root, 1)).permutation(k)
+
+    @property
+    def _read(self) -> Reader:
+        return partial(as_output, bounds=self._bounds)
+
+    @property
+    def _spare(self) -> Floats:
+        """Each survivor's outputs that no round has had."""
+        return self._table["count"][self._stage.survivors] - self._stage.used
+
+    def _asks(self, run: Run) -> Iterator[int | None]:
+        shown = 0.0
+        while not self._play_rounds():
+            (rule, survivors, used, _), spare, told = self._stage, self._spare, self._told
+            rounds_left = (run.budget - told + np.count_nonzero(spare)) / survivors.size
+            if rounds_left < 1:
+                return
+            rounds = int(min(max(self._n0 - rule.rounds, 1), rounds_left))
+            for ahead in range(1, rounds + 1):
+                yield from self._ask_up_to(survivors, used + ahead)
+            done = shown
+            if rule.rounds >= self._n0:
+                done = max(shown, rule.done(), told / run.budget)
+                if run.has_workers and (safe := rule.safe(rounds_left)).sum() > 1:
+                    yield from self._ask_up_to(survivors[safe], used[safe] + 2)
+            for _ in range(int(np.maximum(rounds - spare, 0).sum())):
+                yield None
+                run.report(done - shown)
+                shown = done
+
+    def _ask_up_to(self, designs: Ints, levels: Ints) -> list[int]:
+        behind = designs[self._table["asked"][designs] < levels]
+        self._table["asked"][behind] += 1
+        return behind.tolist()
+
+    def _record(self, design: int, output: float, streams: int = 0, told: int = 0) -> None:
+        row, score = self._table.item(design), self._goal.sign * output
+        if not self._stage.ended:
+            self._scores[design, int(row[0])] = score
+        self._write(design, row, with_score(row, score), streams, told)
+
+    def _play_rounds(self) -> bool:
+        """Play those for which every survivor has an output. Return whether that is the end."""
+        while not self._stage.ended and (complete := int(self._spare.min())):
+            rule, survivors, used, ended = self._stage
+            rounds = min(complete, max(self._n0 - rule.rounds, 1))
+            firsts = list(zip(survivors.tolist(), used.tolist(), strict=True))
+            keys = [(design, first + r) for r in range(rounds) for design, first in firsts]
+            rule = rule.after(np.array([self._scores[key] for key in keys]).reshape(rounds, -1))
+            stays = np.ones(survivors.size, dtype=bool)
+            if rule.rounds >= self._n0:
+                stays, ended = rule.screen(self._table["mean"][survivors], self._ranks[survivors])
+            rule = rule if stays.all() else _among(rule, stays)
+            self._stage = Stage(rule, survivors[stays], used[stays] + rounds, bool(ended))
+            for key in keys:
+                del self._scores[key]
+        return self._stage.ended
+
+    def _result(self) -> Selection:
+        """The survivor with the best mean."""
+        moments, stage, driver = self._moments(), self._stage, self._driver
+        seen, noisy = Statistics.of(moments, None), varies(moments)
+        faults = driver.doubts.faults(noisy, needs_noise=self._bounds is None)
+        order = np.random.default_rng(substream(driver.root, 0)).permutation(stage.survivors)
+        compare: Comparison = partial(gaps_to, seen, self._pairs)
+        if faults and not noisy:
             compare = doubts.as_one_run(seen)
         guaranteed = stage.ended and not faults
         return replace(
-            summarise(
-                seen, compare, bool(supply.pairs.stored), order, 1, self._sign, self._designs
-            ),
+            summarise(seen, compare, bool(self._pairs.stored), order, self._goal, self._designs),
             guaranteed=guaranteed,
             confidence=self._confidence,
             indifference=self._indifference,
             bounds=self._bounds,
             _ended=stage.ended,
-            _doubts=(*faults, *supply.witness.lack_of_pairing(supply.common)),
+            _doubts=(*faults, *driver.doubts.lack_of_pairing(driver.common)),
             _remarks=self._basis(int(seen.counts.min())) if guaranteed and not self._bounds else (),
         )
 
@@ -222,101 +312,7 @@ class GuaranteedSelector:
         if self._n0 < usual:
             skewed = f"but measured on skewed ones only with n0 = {usual}"
         return (
-            f"That is proved for {'jointly ' * self._supply.common}Gaussian outputs, {skewed}.",
+            f"That is proved for {'jointly ' * self._driver.common}Gaussian outputs, {skewed}.",
             f"A design's {fewest:,} outputs could miss an outcome with a chance under about "
             f"{min(300 / fewest, 99):.2g}%.",
         )
-
-    def __getstate__(self) -> dict[str, Any]:
-        stage = self._stage
-        tables = {name: table.tolist() for name, table in _tables(stage.rule).items()}
-        return storage.dump_shared(self, GuaranteedSelector, self._designs, self._supply) | {
-            "confidence": self._confidence,
-            "indifference": self._indifference,
-            "bounds": self._bounds and list(self._bounds),
-            "minimize": self._sign < 0,
-            "n0": self._n0,
-            "moments": storage.dump_table(stage.moments),
-            "evidence": {"rounds": stage.rule.rounds, **tables},
-            "survivors": stage.survivors.tolist(),
-            "stream": stage.stream,
-            "ended": stage.ended,
-        }
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        state = stored.guaranteed_selector(state)
-        self._designs, self._supply = storage.load_shared(self, state)
-        self._confidence, self._indifference = state["confidence"], state["indifference"]
-        self._bounds = state["bounds"] and tuple(state["bounds"])
-        self._sign, self._n0 = -1.0 if state["minimize"] else 1.0, state["n0"]
-        blank: Any = self._new_rule()
-        evidence = state["evidence"]
-        tables = {name: np.array(evidence[name]) for name in _tables(blank).keys() & evidence}
-        self._stage = Stage(
-            storage.load_table(state["moments"], MOMENTS),
-            replace(blank, **evidence | tables),
-            np.array(state["survivors"]),
-            state["stream"],
-            state["ended"],
-        )
-
-    def _play_rounds(self, cap: float, works_ahead: bool, bar: Any) -> None:
-        ties = np.random.default_rng(substream(self._supply.root, 1))
-        ranks, shown = ties.permutation(len(self._designs)), 0.0
-        while not self._stage.ended and not self._screen(ranks):
-            moments, rule, survivors, stream, _ = self._stage
-            spent = moments["count"].sum()
-            rounds_left = (cap - spent) / survivors.size
-            if rounds_left < 1:
-                return
-            if rule.rounds < self._n0:
-                self._play(int(min(self._n0 - rule.rounds, rounds_left)), [], bar)
-                continue
-            done = max(shown, rule.done(), spent / cap)
-            bar.update(done - shown)
-            shown, ahead = done, []
-            if works_ahead:
-                safe = survivors[rule.safe(rounds_left)].tolist()
-                ahead = [Key(design, stream + 1) for design in safe] if len(safe) > 1 else []
-            self._play(1, ahead, bar)
-
-    def _play(self, rounds: int, ahead: list[Key], bar: Any) -> None:
-        """Take so many outputs of every survivor, and start on those `ahead`."""
-        stage = self._stage
-        numbers = range(stage.stream, stage.stream + rounds)
-        keys = [Key(design, number) for number in numbers for design in stage.survivors.tolist()]
-        for key in (*keys, *ahead):
-            self._supply.order(key)
-        outputs = {}
-        for key in keys:
-            outputs[key] = self._supply.get(key)
-            bar.update(0)
-        scores = self._sign * np.array(list(outputs.values())).reshape(rounds, -1)
-        self._stage = stage._replace(
-            moments=self._moments_with(outputs), rule=stage.rule.after(scores), stream=numbers.stop
-        )
-        for key in keys:
-            self._supply.release(key, self._sign)
-
-    def _screen(self, ranks: Ints) -> bool:
-        """Drop the designs that the rule says to, and return whether that is the end."""
-        moments, rule, survivors, stream, _ = self._stage
-        if rule.rounds < self._n0:
-            return False
-        stays, ended = rule.screen(moments["mean"][survivors], ranks[survivors])
-        rule = rule if stays.all() else _among(rule, stays)
-        self._stage = Stage(moments, rule, survivors[stays], stream, bool(ended))
-        return ended
-
-    def _moments(self) -> Records:
-        """Those of the rounds that are over, with the finished outputs that later ones will use."""
-        finished = self._supply.finished().items()
-        return self._moments_with(
-            {key: x for key, x in finished if key.number >= self._stage.stream}
-        )
-
-    def _moments_with(self, outputs: dict[Key, float]) -> Records:
-        moments = self._stage.moments.copy()
-        for (design, _), output in outputs.items():
-            moments[design] = with_score(moments.item(design), self._sign * output)
-        return moments

@@ -12,6 +12,7 @@ from ocba import _checks, _summary
 
 Simulator = Callable[[Any, np.random.Generator], float]
 Bounds = tuple[float, float]
+Reader = Callable[[int, Any, Any], float]  # checks what a design, with this index and item, gave
 
 _LARGEST = 1e150  # the square of an output must not overflow
 _NOT_AWAITED = (
@@ -62,16 +63,16 @@ def as_output(design: int, item: Any, value: Any, bounds: Bounds | None = None) 
     return output
 
 
-def as_outputs(design: int, item: Any, values: Any) -> list[float]:
+def as_outputs(design: int, item: Any, values: Any, read: Reader) -> list[float]:
     """One output, or a flat list of them. Values that have names are measures, and are refused."""
     is_flat = type(values) is not float and (
         isinstance(values, Sequence) or getattr(values, "ndim", 0) == 1
     )
     if not is_flat or isinstance(values, str | bytes):
-        return [as_output(design, item, values)]
+        return [read(design, item, values)]
     if len(values) > 1 and any(isinstance(key, str) for key in _keys(values)):
         raise ValueError(f"design {name_of(design, item)} gave {_fault(values)}")
-    return [as_output(design, item, value) for value in values]
+    return [read(design, item, value) for value in values]
 
 
 def name_of(design: int, item: Any) -> str:

@@ -1,7 +1,8 @@
-"""Decide a `Selector`'s next samples: one at a time where that is cheap, or else many at once."""
+"""Decide a `Selector`'s next samples."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -10,19 +11,24 @@ import numpy as np
 
 from ocba._checks import Ints
 from ocba._interrupts import ctrl_c_delayed
-from ocba.lanes import State, kernel
+from ocba.goals import Goal
+from ocba.lanes import State, inlined, kernel
 from ocba.lanes.decide import FRAME, Frame, decide
 from ocba.lanes.jit.compiling import borrow, for_types
+from ocba.lanes.jit.waiting import can_wait, in_python
 from ocba.lanes.state import RNG, RULE, STATE
 from ocba.policies import Policy, as_policy
-from ocba.policies.batch import split
-from ocba.policies.defaults import batch_size
 from ocba.selection.gaps import Pairs, Statistics, gaps_to, gaps_to_best
 from ocba.selection.table import TABLE, Observed, Records, blank_state, load_observed, observed
 
 # Pairing reads every output. A plan then has one sample for every so many beyond the first stage.
 _OUTPUTS_PER_SAMPLE, _LEAST_PAIRED = 32, 8
 _UNPAIRED = Pairs()
+
+# A decision reads every design that the rule is shown. Of many, it is shown the few that are most
+# in doubt. They are found afresh after one sample for every so many designs, or after half as many
+# samples as they are.
+_MANY, _SHOWN, _DESIGNS_PER_SAMPLE = 256, 64, 64
 
 
 class Settings(NamedTuple):
@@ -31,37 +37,41 @@ class Settings(NamedTuple):
     policy: Policy
     n0: int
     reserve: float
-    top: int
     known: bool
 
 
 class Planner:
-    """Reads a selector's `table`, which changes under it, and holds nothing that must be stored.
+    """Reads a selector's `table`, which changes under it.
 
     Numba does not check for Ctrl-C as it takes in arguments, and can then crash. So Ctrl-C waits
-    for those calls.
+    for that call.
     """
 
-    def __init__(self, table: Records, settings: Settings, rng: np.random.Generator) -> None:
-        self._table, self._settings, self._rng, k = table, settings, rng, len(table)
-        state = blank_state(k, k * settings.n0, settings.top)
+    def __init__(
+        self, table: Records, goal: Goal, settings: Settings, rng: np.random.Generator
+    ) -> None:
+        self._table, self._goal, self._settings, self._rng = table, goal, settings, rng
+        k, rule = len(table), settings.policy.rule
+        self._narrows = k >= _MANY and not (rule.for_regret or rule.users)
+        shown, top, reserve = k, goal.top, settings.reserve
+        if self._narrows:
+            shown, top, reserve = _SHOWN, max(min(top, _SHOWN // 2), _SHOWN - k + top), 0.0
+        state = blank_state(shown, k * settings.n0 if shown == k else 0, top)
         self._state = state._replace(estimated=not settings.known)
-        self._frame = settings.policy.rule.frame(1, math.inf, settings.reserve)
-        self._order: Ints = np.arange(k)
-        self._size = batch_size(k)
-        self._splits = self._size > 1 and settings.policy is as_policy("ocba")
+        self._frame, self._order = rule.frame(1, math.inf, reserve), np.arange(k)
         self._engine: Iterator[int] | None = None
-        self._is_under_way = False  # whether the last plan was one decision among all the designs
+        self._left = 0.0  # decisions before the whole table must be looked at again
         self._on_copy: Planner | None = None
 
     def restart(self) -> None:
         """Call this when a count has fallen, since a design may be back under n0."""
-        self._is_under_way = False
+        self._left = 0.0
 
     def shuffle(self, order: Ints) -> None:
         """From now on, a tie goes to the design that comes first in this order."""
         self._order = order
-        self._state.design[:, 0] = order
+        if not self._narrows:
+            self._state.design[:, 0] = order
 
     def plan(self, pairs: Pairs) -> list[int]:
         """The next designs to sample; at least one.
@@ -70,24 +80,25 @@ class Planner:
         level with the least sampled of the others, among which the policy goes on. A user's rule
         may know the designs by their indices, so it waits for them all.
         """
-        if self._is_under_way and not pairs.stored:
-            return self._decide()
-        asked, (policy, n0, reserve, *_) = self._table["asked"], self._settings
-        if asked.min() < n0:
+        if self._left and not pairs.stored:
+            self._left -= 1
+            return [self._decide()]
+        asked, (policy, n0, reserve, _) = self._table["asked"], self._settings
+        floor = max(n0, reserve * asked.mean() if self._narrows else 0)
+        if asked.min() < floor or (self._narrows and policy is as_policy("equal")):
             return self._least_asked()
         if not (ready := self._ready()).all():
             if ready.sum() < 2 or policy.rule.users or asked.min() < asked[ready].min():
                 return self._least_asked()
             return self._plan_among(self._table, np.flatnonzero(ready), 1)
-        if self._splits and asked.min() < reserve * asked.mean():
-            return self._order[asked[self._order] == asked.min()][: self._size].tolist()
         if pairs.stored:
             size = max(_LEAST_PAIRED, int(asked.sum() - asked.size * n0) // _OUTPUTS_PER_SAMPLE)
             return self._plan_among(self._paired_table(pairs), np.arange(asked.size), size)
-        if self._splits:
-            return self._split()
-        self._is_under_way = True
-        return self._decide()
+        self._left = math.inf
+        if self._narrows:
+            self._state.design[:, 0] = self._most_in_doubt()
+            self._left = max(asked.size // _DESIGNS_PER_SAMPLE, _SHOWN // 2)
+        return [self._decide()]
 
     def choose_among(self, among: Ints, pairs: Pairs) -> int:
         """The design to sample next, if these were the only ones."""
@@ -101,26 +112,42 @@ class Planner:
         return self._table["count"] >= (1 if self._settings.known else 2)
 
     def _least_asked(self) -> list[int]:
-        asked = self._table["asked"]
-        return np.flatnonzero(asked == asked.min())[: self._size].tolist()
+        asked = self._table["asked"][self._order]
+        return self._order[asked == asked.min()].tolist()
 
-    def _decide(self) -> list[int]:
-        engine, self._engine = self._engine or self._new_engine(), None
+    def _most_in_doubt(self) -> Ints:
+        """On each side of the border, the designs that are the fewest standard errors from it."""
+        counts, means, variances, _ = (column[self._order] for column in observed(self._table))
+        top, wanted = self._goal.top, self._state.wanted
+        inside, outside = np.split(np.argpartition(-means, top), [top])
+        border = (means[inside].min() + means[outside[0]]) / 2
+        variances = np.where(variances > 0, variances, variances.mean() or 1)
+        distances = counts * ((means - border) ** 2 / variances + 1e-12)  # ties go by the counts
+        nearest = (
+            side[np.argpartition(distances[side], size - 1)[:size]]
+            for side, size in ((inside, wanted), (outside, _SHOWN - wanted))
+        )
+        return self._order[np.sort(np.concatenate(list(nearest)))]
+
+    def _decide(self) -> int:
+        engine, self._engine = self._engine, None
+        if engine is None:
+            rule, s = self._settings.policy.rule, self._state
+            function = rule.function_for(self._goal)
+            rest = observed(self._table), rule.invariant, self._frame, self._rng
+            if not rule.users and can_wait(_choices, function):
+                return in_python(_choice, function.py_func, s._replace(spans=[0]), *rest)
+            with ctrl_c_delayed():
+                engine = _compiled()(function, s, *rest)  # it borrows what the planner keeps alive
         design = next(engine)
         self._engine = engine  # unless its rule has raised, after which it cannot go on
-        return [design]
-
-    def _split(self) -> list[int]:
-        with ctrl_c_delayed():
-            load_observed(self._state, observed(self._table), True, self._frame)
-            owed = split(self._state, self._size)
-        return self._rng.permutation(np.repeat(self._order, owed)).tolist()
+        return design
 
     def _plan_among(self, table: Records, among: Ints, size: int) -> list[int]:
         """Plan at least `size` samples on a copy of these rows, without waiting for outputs."""
         if self._on_copy is None or len(self._on_copy._table) != among.size:
-            settings = self._settings._replace(top=min(self._settings.top, among.size - 1))
-            self._on_copy = Planner(np.zeros(among.size, TABLE), settings, self._rng)
+            goal = replace(self._goal, top=min(self._goal.top, among.size - 1))
+            self._on_copy = Planner(np.zeros(among.size, TABLE), goal, self._settings, self._rng)
         planner, plan = self._on_copy, list[int]()
         planner._table[:] = table[among]
         planner.restart()
@@ -141,19 +168,19 @@ class Planner:
         table = self._table.copy()
         counts, means = table["count"], table["mean"]
         seen = Statistics(counts, means, table["variance"], table["cubes"], self._settings.known)
-        if self._settings.top == 1:
+        if self._goal.top == 1:
             gaps = gaps_to_best(self._order, means, partial(gaps_to, seen, pairs))
         else:
             gaps = gaps_to(seen, pairs, int(counts.argmax()))
         table["mean"] = means[gaps.leader] - gaps.sizes
         return table
 
-    def _new_engine(self) -> Iterator[int]:
-        """It borrows its arguments, which the planner keeps alive."""
-        rule, seen = self._settings.policy.rule, observed(self._table)
-        function = rule.function_for(self._settings.top)
-        with ctrl_c_delayed():
-            return _compiled()(function, self._state, seen, rule.invariant, self._frame, self._rng)
+
+@inlined
+def _choice(rule: Any, s: State, seen: Observed, standardise: bool, frame: Frame, rng: Any) -> int:
+    load_observed(s, seen, standardise, frame)
+    decide(rule, s, frame, rng)
+    return int(s.design[int(s.choice[0]), 0])
 
 
 @kernel
@@ -166,9 +193,7 @@ def _choices(
     """
     borrowed = borrow(rng)
     while True:
-        load_observed(s, seen, standardise, frame)
-        decide(rule, s, frame, borrowed)
-        yield int(s.design[int(s.choice[0]), 0])
+        yield _choice(rule, s, seen, standardise, frame, borrowed)
 
 
 @cache

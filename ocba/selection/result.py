@@ -8,6 +8,7 @@ import numpy as np
 
 from ocba import _summary
 from ocba._checks import Floats, Ints
+from ocba.goals import Goal
 from ocba.selection.designs import Designs
 from ocba.selection.gaps import Comparison, Statistics, gaps_to_best
 from ocba.selection.outputs import name_of
@@ -153,11 +154,11 @@ def summarise(
     compare: Comparison,
     shows_gaps: bool,
     candidates: Ints,
-    top: int,
-    sign: float,
+    goal: Goal,
     designs: Designs,
 ) -> Selection:
     """Select `top` of the candidates, one after another. A tie goes to the first."""
+    top, sign = goal.top, goal.sign
     if np.count_nonzero(seen.counts) < top:
         raise ValueError(f"with top={top}, there is no result until {top} designs have an output")
     ranked = []

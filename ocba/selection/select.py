@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from inspect import signature
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from ocba import _checks
+from ocba._arguments import Seed
+from ocba.policies import Policy
 from ocba.selection.guaranteed import GuaranteedSelector
 from ocba.selection.outputs import Simulator
 from ocba.selection.result import Selection
@@ -17,12 +20,19 @@ def select_best(
     designs: int | Iterable[Any],
     budget: int | None = None,
     *,
+    minimize: bool = False,
+    top: int = 1,
+    policy: str | Policy | None = None,
+    n0: int | None = None,
+    reserve: float | None = None,
+    stds: ArrayLike | None = None,
+    common_random_numbers: bool = False,
+    seed: Seed = 0,
     confidence: float | None = None,
     indifference: float | None = None,
     bounds: tuple[float, float] | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-    **options: Any,
 ) -> Selection:
     """Find the best design, within a budget or with a guarantee, or the best few within a budget.
 
@@ -37,8 +47,9 @@ def select_best(
             and measured on skewed ones.
         executor: Where to run the simulator: a `concurrent.futures.Executor` or a Dask `Client`.
         progress: Show a bar on long runs. The default is to do so in terminals and notebooks.
-        options: `minimize`, `n0`, `common_random_numbers` and `seed`. Without a guarantee,
-            also `top`, `policy`, `reserve` and `stds`.
+
+    The other arguments are those of `Selector`. A guarantee takes no `top`, `policy`, `reserve` or
+    `stds`, and has its own default for `n0`.
 
     Examples:
         >>> def profit(price, rng):
@@ -46,38 +57,27 @@ def select_best(
         >>> ocba.select_best(profit, [2, 5, 8], budget=300).design
         5
     """
-    _require_known(options)
+    options: dict[str, Any] = {"minimize": minimize, "seed": seed}
+    options |= {"common_random_numbers": common_random_numbers} | ({} if n0 is None else {"n0": n0})
+    sampling: dict[str, Any] = {"policy": policy, "reserve": reserve, "stds": stds}
     running: dict[str, Any] = {"executor": executor, "progress": progress}
     if confidence is None and indifference is None:
         if bounds is not None:
             raise ValueError("bounds are for a guarantee; give confidence and indifference too")
         if budget is None:
             raise ValueError("give a budget, or confidence and indifference for a guarantee")
-        return Selector(designs, **options).run(simulator, budget, **running)
+        return Selector(designs, top=top, **sampling, **options).run(simulator, budget, **running)
     if confidence is None or indifference is None:
         missing = "confidence" if confidence is None else "indifference"
         raise ValueError(
             f"a guarantee needs both confidence and indifference; {missing} is missing"
         )
-    for name in ("policy", "reserve", "stds"):
-        if options.pop(name, None) is not None:
+    for name, value in sampling.items():
+        if value is not None:
             raise ValueError(f"{name} cannot go with confidence, which samples by its own rule")
-    if (top := _checks.whole("top", options.pop("top", 1))) > 1:
+    if _checks.whole("top", top) > 1:
         raise ValueError(f"the guarantee covers only the best design; for top={top}, give a budget")
     selector = GuaranteedSelector(
         designs, confidence=confidence, indifference=indifference, bounds=bounds, **options
     )
     return selector.run(simulator, budget, **running)
-
-
-def _require_known(options: dict[str, Any]) -> None:
-    for name in options:
-        try:
-            _checks.one_of("option", name, _OPTIONS)
-        except ValueError as error:
-            raise _checks.CallError(*error.args) from None
-
-
-_OPTIONS = sorted(
-    {*signature(select_best).parameters, *signature(Selector).parameters} - {"options"}
-)

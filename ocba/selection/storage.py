@@ -4,60 +4,42 @@ Apart from a user's own designs and attributes, a stored selector holds only num
 lists and dictionaries, so that it names none of the library's modules.
 """
 
-import inspect
 from typing import Any
 
 import numpy as np
 from numpy.random import SeedSequence
 
-from ocba._pickling import mend_scipy
 from ocba.policies import Policy, as_policy, custom
-from ocba.selection.designs import Designs
-from ocba.selection.doubts import Witness
+from ocba.selection.calls import Key
+from ocba.selection.doubts import Doubts
 from ocba.selection.drift import Stretches, Timeline
-from ocba.selection.gaps import Pairs
-from ocba.selection.supply import Key, Supply
+from ocba.selection.driver import Driver
 from ocba.selection.table import Records
-from ocba.stored import FORMAT
 
 
-def dump_shared(selector: object, kind: type, designs: Designs, supply: Supply) -> dict[str, Any]:
-    """What both selectors store. An attribute that `kind` does not declare is the user's."""
-    mend_scipy()
-    ours = inspect.get_annotations(kind)
+def dump_driver(driver: Driver) -> dict[str, Any]:
     return {
-        "format": FORMAT,
-        "designs": len(designs) if isinstance(designs, range) else list(designs),
-        "root": _dump_seed(supply.root),
-        "common_random_numbers": supply.common,
-        "finished": [[*key, output] for key, output in supply.finished().items()],
-        "paired": supply.pairs.stored.tolist(),
-        "used_rng": supply.witness.used_rng,
-        "copied": supply.witness.copied,
-        "users_attributes": {name: v for name, v in vars(selector).items() if name not in ours},
+        "root": _dump_seed(driver.root),
+        "common_random_numbers": driver.common,
+        "simulator_rng": driver.rng and dump_rng(driver.rng),
+        "queue": [list(key) for key in driver.queue],
+        "finished": [[*key, output] for key, output in driver.finished().items()],
+        "used_rng": driver.doubts.used_rng,
+        "copied": driver.doubts.copied,
     }
 
 
-def load_shared(selector: object, stored: dict[str, Any]) -> tuple[Designs, Supply]:
-    """Give the selector its user's attributes back, and return the rest."""
-    vars(selector).update(stored["users_attributes"])
-    supply = Supply(SeedSequence(**stored["root"]), stored["common_random_numbers"])
-    supply.held = {Key(design, number): output for design, number, output in stored["finished"]}
-    supply.pairs = Pairs(stored["paired"])
-    supply.witness = Witness(stored["used_rng"], stored["copied"])
-    listed = stored["designs"]
-    return range(listed) if isinstance(listed, int) else tuple(listed), supply
+def load_driver(state: dict[str, Any]) -> Driver:
+    rng = state["simulator_rng"] and load_rng(state["simulator_rng"])
+    driver = Driver(SeedSequence(**state["root"]), state["common_random_numbers"], rng)
+    driver.queue.extend(map(Key._make, state["queue"]))
+    driver.held = {Key(design, number): output for design, number, output in state["finished"]}
+    driver.doubts = Doubts(state["used_rng"], state["copied"])
+    return driver
 
 
 def dump_table(table: Records) -> dict[str, list[float]]:
     return {name: table[name].tolist() for name in table.dtype.names or ()}
-
-
-def load_table(columns: dict[str, Any], kind: np.dtype[np.void]) -> Records:
-    table = np.zeros(len(columns["count"]), kind)
-    for name, values in columns.items():
-        table[name] = values
-    return table
 
 
 def dump_timeline(timeline: Timeline) -> list[Any]:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ocba import _memory
 from ocba._checks import Floats
-from ocba.lanes import kernel
+from ocba.lanes import inlined
 from ocba.lanes.decide import Frame
 from ocba.lanes.observed import load, with_output
 from ocba.lanes.state import State, new_state
@@ -20,7 +20,7 @@ MOMENTS = np.dtype(
     [(name, float) for name in ("count", "mean", "variance", "cubes", "last", "repeats")]
 )
 
-# A `Selector`'s table. `asked` counts the outputs and the outstanding asks. Of the outputs,
+# A procedure's table. `asked` counts the outputs and the outstanding asks. Of the outputs,
 # `streams` counts those that `run` took on streams of their own, and `told` those given to `tell`.
 TABLE = np.dtype([*MOMENTS.descr, ("asked", float), ("streams", float), ("told", float)])
 
@@ -32,6 +32,12 @@ def with_score(row: Any, score: float) -> tuple[float, ...]:
     cubes += step * (count - 1) * (step * step * count * (count + 1) - 3 * variance) if count else 0
     repeats += count > 0 and score == last
     return *with_output(count, mean, variance, score), cubes, score, repeats
+
+
+def varies(moments: Records) -> bool:
+    """Whether any design's outputs have changed, or it is too soon to say."""
+    counts = moments["count"]
+    return bool(np.any(counts - 1 > moments["repeats"]) or counts.max() < 2)
 
 
 class Observed(NamedTuple):
@@ -47,7 +53,7 @@ def observed(table: Records) -> Observed:
     return Observed(table["asked"], table["mean"], table["variance"], table["repeats"])
 
 
-@kernel
+@inlined
 def load_observed(s: State, seen: Observed, standardise: bool, frame: Frame) -> None:
     """Fill a state of one lane. The table stays as it is."""
     s.total[0] = 0.0

@@ -1,8 +1,8 @@
 """From a file's bytes to rows of cells."""
 
-import codecs
 import csv
 import io
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -15,13 +15,7 @@ MAX_LINES = 200_000
 MAX_LINE_LENGTH = 500_000
 DELIMITERS = ",;\t|"
 
-_MARKS = {  # UTF-32 comes first, because its mark starts with that of UTF-16
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+_REMEDY = "save it as UTF-8 or pass encoding= to Problem.from_csv"
 _END = "\ufeff"  # decoding removes this character, so it can mark the end of the text
 _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b]")
 _RULE = re.compile(r"[\s:=+|-]*[-=]{3}[\s:=+|-]*")  # under the header of a printed table
@@ -65,28 +59,18 @@ def read_text(path: Path, encoding: str | None) -> str:
 def _decode(data: bytes, encoding: str | None) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError("this is a workbook or an archive; save the sheet as CSV")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    if encoding is None and data.count(0) > len(data) / 5:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(attempt)
-        except LookupError:
-            raise ValueError(f"unknown encoding {encoding!r}") from None
-        except UnicodeError:
-            continue
-        if attempt == "cp1252" and encoding is None:
-            warnings.warn(
-                "the file is not Unicode and was read as Windows-1252; if the names look wrong, "
-                "save it as UTF-8 or pass encoding= to Problem.from_csv",
-                UnicodeWarning,
-                stacklevel=5,
-            )
-        return text.replace("\ufeff", "").rstrip("\x1a\x00")
-    raise ValueError(
-        f"the file is not {encoding or 'UTF-8 or Windows-1252'} text; "
-        "save it as UTF-8 or pass encoding= to Problem.from_csv"
-    )
+    marked = json.detect_encoding(data)  # UTF-8, unless the first bytes show UTF-16 or UTF-32
+    try:
+        text = data.decode(encoding if encoding and marked == "utf-8" else marked)
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"the file is not Unicode or {encoding} text; {_REMEDY}") from None
+        text = _decode(data, "Windows-1252")
+        message = f"the file was read as Windows-1252; if the names look wrong, {_REMEDY}"
+        warnings.warn(message, UnicodeWarning, stacklevel=5)
+    return text.replace("\ufeff", "").rstrip("\x1a\x00")
 
 
 def split_rows(text: str, delimiter: str) -> Iterator[Row]:

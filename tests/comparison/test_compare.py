@@ -129,8 +129,8 @@ def test_regret_is_reported_printed_and_plotted(league):
     assert frame.regret_stderr.tolist() == league.regret["ocba"].stderr.tolist()
 
     rows = [row.split() for row in repr(league).split("\n\n")[1].splitlines()[2:]]
-    assert ["equal", "18", "±", "0", "72", "±", "0", "540", "±", "0"] in rows
-    last = [float(row[-3]) for row in rows]
+    assert ["equal", "18", "72", "540"] in rows
+    last = [float(row[-3] if "±" in row else row[-1]) for row in rows]
     assert last == sorted(last)
 
     ax = league.plot(new_axes(), measure="regret")
@@ -145,7 +145,7 @@ def test_regret_is_reported_printed_and_plotted(league):
 @pytest.mark.filterwarnings("error")
 def test_identical_designs_have_a_regret_of_exactly_zero():
     league = ocba.compare(ocba.Problem([1, 1], [1, 2]), ["imed"], [50], replications=10)
-    assert repr(league).split("\n\n")[1].endswith("0 ± 0")
+    assert repr(league).split("\n\n")[1].endswith(" 0")
     ax = league.plot(new_axes(), measure="regret")
     assert ax.lines[0].get_ydata().tolist() == [0]
     ax.figure.canvas.draw()

@@ -104,7 +104,7 @@ def test_a_selector_takes_the_same_path_on_the_same_outputs(policy, top, reserve
         for coin in coins:
             coin.outputs.clear()
         setup = checked_setup(problem, policy, 3, variances="estimated", reserve=reserve)
-        block = setup.engine.start(setup, np.arange(12.0, 150), 1, new_rng(seed))
+        block = setup.engine(setup, np.arange(12.0, 150), 1, new_rng(seed))
         while block.done < 1:
             block.step()
 
@@ -116,7 +116,7 @@ def test_a_selector_takes_the_same_path_on_the_same_outputs(policy, top, reserve
                 selector.tell(design, coins[design].outputs.pop(0))
             found = selector.result()
             np.testing.assert_array_equal(found.counts, block.trace.counts[at, :, 0])
-            assert set(found.top) == set(block.trace.selected[at, 0])
+            assert set(found.top) == set(block.selected()[at, 0])
 
 
 @pytest.mark.parametrize("policy", ["equal", "ocba", "ocba-2", "epsilon-greedy"])
@@ -176,7 +176,7 @@ def test_neither_checkpoints_nor_workers_change_a_path():
 def test_a_block_goes_on_alike_after_it_is_pickled():
     newer = stats.make_distribution(stats.gamma)(a=2)  # plain pickle refuses its class
     setup = checked_setup(from_outputs([newer, stats.expon(), [0, 1, 5]]), "ocba-2")
-    block = setup.engine.start(setup, np.array([400.0]), 20, new_rng(0))
+    block = setup.engine(setup, np.array([400.0]), 20, new_rng(0))
     block.step()
     assert block.done < 1
     twins = block, pickle.loads(pickle.dumps(block))

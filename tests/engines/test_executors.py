@@ -179,8 +179,7 @@ def test_workers_are_free_after_ctrl_c_in_a_run_that_would_take_years(executor):
 def test_a_block_that_is_pickled_between_its_steps_ends_the_same(policy):
     setup = checked_setup(ocba.INSTANCE_1, policy, method="leap" if "um" in policy else "exact")
     blocks = [
-        setup.engine.start(setup, np.array([99.0, 999.0]), 9, np.random.default_rng(0))
-        for _ in "ab"
+        setup.engine(setup, np.array([99.0, 999.0]), 9, np.random.default_rng(0)) for _ in "ab"
     ]
     while blocks[0].done < 1:
         for block in blocks:
@@ -193,7 +192,7 @@ def test_a_block_that_is_pickled_between_its_steps_ends_the_same(policy):
 def test_a_step_is_short_however_slow_the_decisions_are(k, top, monkeypatch):
     """On this clock a decision takes a tenth of a second, and Ctrl-C must wait for a whole step."""
     setup = checked_setup(ocba.Problem(np.arange(k), np.ones(k), top=top), "ocba-2")
-    block = setup.engine.start(setup, np.array([1e9]), 8, np.random.default_rng(0))
+    block = setup.engine(setup, np.array([1e9]), 8, np.random.default_rng(0))
     clock = SimpleNamespace(perf_counter=lambda: block.state.total[0] / 10)
     monkeypatch.setattr("ocba.engines.stepper.time", clock)
     totals = [setup.initial]

@@ -50,7 +50,9 @@ def test_importing_the_library_loads_no_plotting_or_book_tools():
 
 SMALL_JOB = """
 import ocba
-from ocba.selection.table import load_observed as load
+from ocba.lanes.jit import waiting
+from ocba.selection.allocate import _owe as load
+waiting._seconds_left = 0
 counts = ocba.allocate([0, 1], [1, 3], [5, 5], 90)
 print(counts.tolist(), "cached" if load.stats.cache_hits else "compiled")
 """
@@ -61,7 +63,7 @@ def test_a_damaged_stale_or_unwritable_cache_costs_only_a_compilation(tmp_path):
     full_disk = "import os\ndef fail(*_): raise OSError('full')\nos.replace = fail\n"
     assert python(full_disk + SMALL_JOB, **options) == "[20, 70] compiled"
     assert not list(tmp_path.rglob("*.nb?"))
-    stale = next(tmp_path.glob("lanes*")) / "observed.gone_0123456789ab-9.py311.nbi"
+    stale = next(tmp_path.glob("selection*")) / "observed.gone_0123456789ab-9.py311.nbi"
     stale.touch()
     assert python(SMALL_JOB, **options) == "[20, 70] compiled"
     assert not stale.exists()
@@ -111,15 +113,34 @@ def test_without_the_compiler_the_same_code_runs_as_numpy_and_gives_the_same_pat
     assert interpreted == python(EVERY_POLICY)
 
 
+SELECTIONS = """
+import ocba
+from ocba.lanes.jit import waiting
+from ocba.selection.planner import _choices
+waiting._seconds_left = {seconds}
+waiting.is_compiled = lambda kernel: False
+for simulator in (lambda i, rng: rng.normal(i / 4), lambda i, rng: rng.random() < 0.3):
+    for policy, top in [*((name, 1) for name in ocba.POLICIES), ("ocba-2", 2), (None, 2)]:
+        print(ocba.select_best(simulator, 4, 90, policy=policy, top=top).means.tolist())
+print(bool(_choices.overloads))
+"""
+
+
+def test_a_selection_is_the_same_before_and_after_its_code_is_compiled():
+    """Outputs of 0 and 1 bring scores that differ only by rounding."""
+    in_python, mixed, compiled = (python(SELECTIONS.format(seconds=s)) for s in (1000, 0.02, 0))
+    assert in_python.removesuffix("False") + "True" == mixed == compiled
+
+
 def test_a_finished_job_holds_no_reference_to_its_generator():
     rng = np.random.default_rng(0)
     before = sys.getrefcount(rng)
     for policy, method in (("ocba-2", "exact"), ("ocba-2-um", "leap")):
         setup = checked_setup(ocba.INSTANCE_1, policy, method=method)
         # A rule's first use in a process takes one reference, which later jobs must not add to.
-        setup.engine.start(setup, np.array([99.0]), 8, rng).step()
+        setup.engine(setup, np.array([99.0]), 8, rng).step()
         references = sys.getrefcount(setup.policy.rule.function)
-        setup.engine.start(setup, np.array([99.0]), 8, rng).step()
+        setup.engine(setup, np.array([99.0]), 8, rng).step()
         after = sys.getrefcount(setup.policy.rule.function)
         assert after == references
     assert sys.getrefcount(rng) == before

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from compiled import load
 
 from ocba.lanes.decide import Frame
-from ocba.lanes.observed import load
 from ocba.lanes.state import new_state
 
 

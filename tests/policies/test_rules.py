@@ -34,7 +34,7 @@ def state(means, variances, counts, iteration=0, lanes=1):
 def taken(policy, means, variances, counts, increment=1, iteration=0, lanes=1):
     """The samples that one decision gives each design, averaged over the lanes."""
     setup = checked_setup(ocba.Problem(means, np.sqrt(variances)), policy, increment=increment)
-    block = setup.engine.start(setup, np.array([1e6]), lanes, np.random.default_rng(0))
+    block = setup.engine(setup, np.array([1e6]), lanes, np.random.default_rng(0))
     block.state = state(means, variances, counts, iteration, lanes)
     block.advance(1)
     return (block.state.n[:, :lanes].mean(axis=1) - counts).tolist()

@@ -10,7 +10,7 @@ from helpers import SIGMAS, assert_within_error
 from scipy import stats
 
 import ocba
-from ocba.policies import defaults
+from ocba.selection import planner
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -157,7 +157,7 @@ def test_pairing_claims_no_certainty_between_identical_designs():
 
 
 @pytest.mark.slow
-def test_planning_many_samples_at_once_keeps_the_pcs(monkeypatch):
+def test_showing_the_rule_only_the_doubtful_designs_keeps_the_pcs(monkeypatch):
     means, repeats = np.r_[np.linspace(-3, 0, 299), 0.35], 100
 
     def share_right():
@@ -169,7 +169,7 @@ def test_planning_many_samples_at_once_keeps_the_pcs(monkeypatch):
         return share, np.sqrt(share * (1 - share) / repeats)
 
     planned, error = share_right()
-    monkeypatch.setattr(defaults, "_MANY", np.inf)
+    monkeypatch.setattr(planner, "_MANY", np.inf)
     in_turn, other_error = share_right()
     assert 0.5 < planned < 1
     assert_within_error(planned, in_turn, error, other_error)

@@ -225,3 +225,61 @@ def test_the_unit_of_the_outputs_changes_nothing(scale):
 def test_bad_input_is_named(change, message):
     with refused(message):
         ocba.select_best(**{"simulator": normal, "designs": SLIPPAGE} | PROMISE | change)
+
+
+def live(selector, source, delay):
+    """Ask and tell to the end, with each output told after `delay` further asks."""
+    rng, asked = np.random.default_rng(0), []
+    while not selector.ended:
+        asked.append(selector.ask())
+        if len(asked) > delay:
+            design = asked.pop(0)
+            selector.tell(design, source(design, rng))
+            if rng.random() < 0.01:
+                selector = pickle.loads(pickle.dumps(selector))
+    return selector
+
+
+@pytest.mark.parametrize("bounds", [None, (-9, 9)])
+@pytest.mark.parametrize("delay", [0, 50])
+def test_asking_and_telling_plays_the_same_rounds_as_a_run(bounds, delay):
+    outputs = np.random.default_rng(1).normal([0, 0.3, 0.6, -1], 1, (5000, 4))
+
+    def replay():
+        streams = [iter(column) for column in outputs.T]
+        return lambda design, rng: next(streams[design]) + 0 * rng.random()
+
+    promise = {"confidence": 0.9, "indifference": 0.3, "bounds": bounds}
+    ran = ocba.select_best(replay(), 4, **promise)
+    selector = live(ocba.GuaranteedSelector(4, **promise), replay(), delay)
+    found = selector.result()
+    assert found.guaranteed and found.best == ran.best == selector.ask()
+    assert (found.counts >= ran.counts).all()
+    assert found.counts.sum() <= ran.counts.sum() + 3 * delay
+
+
+def test_outputs_told_in_bulk_count_and_a_run_goes_on_from_them_on_shared_streams():
+    selector = ocba.GuaranteedSelector(
+        2, confidence=0.9, indifference=0.01, n0=20, common_random_numbers=True
+    )
+    selector.tell(0, [0.1, -0.2, 0.3, 0.0, 0.5])
+    selector.tell(1, [0.2, -0.1])
+    seen = [[], []]
+
+    def simulator(design, rng):
+        seen[design].append(rng.normal())
+        return seen[design][-1]
+
+    assert selector.run(simulator, 30).counts.tolist() == [15, 15]
+    assert seen[0] == seen[1][3:]
+
+
+def test_a_told_guarantee_refuses_outputs_beyond_its_bounds_and_is_void_without_noise():
+    promise = {"confidence": 0.9, "indifference": 0.5}
+    bounded = ocba.GuaranteedSelector(2, bounds=(0, 1), **promise)
+    with refused("outside bounds"):
+        bounded.tell(0, [1, 2])
+    with refused("no result before"):
+        bounded.result()
+    constant = live(ocba.GuaranteedSelector(2, **promise), lambda design, rng: 2.0 + design, 0)
+    assert not constant.result().guaranteed

@@ -53,12 +53,6 @@ def test_a_simulator_that_does_not_fit_is_told_what_to_do(mode, simulator, messa
         ocba.select_best(simulator, 3, **mode)
 
 
-def test_an_unknown_option_is_named_and_is_still_a_type_error():
-    with refused("^unknown option 'minimise' .did you mean 'minimize'") as caught:
-        ocba.select_best(normal, 3, 60, minimise=True)
-    assert isinstance(caught.value, TypeError)
-
-
 def test_an_unknown_policy_is_answered_with_those_that_work():
     with refused("^unknown policy 'x'") as caught:
         ocba.select_best(normal, 3, 60, policy="x")

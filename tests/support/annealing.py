@@ -45,7 +45,7 @@ class Sampler:
         self.truth, self.stds = setup.units()
         self.shape = particles, setup.problem.k
         rule = setup.policy.rule
-        self.rule = rule.function_for(1) if rule.users else _pointer_to(rule.function_for(1))
+        self.rule = rule.function if rule.users else _pointer_to(rule.function)
         self.frame = rule.frame(setup.increment, float(budget), setup.reserve)
 
     def anneal(self):

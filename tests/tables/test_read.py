@@ -112,7 +112,7 @@ def test_other_cells_settle_what_a_separator_means(read):
         (CLEAN + "Total,900,2.75", "row 4: 'Total' looks like a summary"),
         ('mean,std,name\n1,1,A\n2,1,"B\n3,1,C\n', "row 3: a quotation mark is left open"),
         (b"PK\x03\x04", "this is a workbook"),
-        (b"name,mean,std\n\x81\x8d,1,1", "the file is not UTF-8 or Windows-1252"),
+        (b"name,mean,std\n\x81\x8d,1,1", "the file is not Unicode or Windows-1252"),
     ],
 )
 def test_a_bad_file_is_refused_with_the_row_and_the_cause(read, content, message):

@@ -66,10 +66,12 @@ def residuals_vanish(run: Run) -> Verdict:
     sizes, t = Moments.of(path_residuals(run)).estimate(), run.samples[-1]
     early, late = sizes[measures.nearest(run, t / 10)], sizes[-1]
     p = exponential.predict(run.problem, "ocba-2")
-    ripe = exponential.ripe(run, p) and t * p.shares.min() >= 4 * measures.n0(run)
+    long_enough = exponential.long_enough(run, p) and t * p.shares.min() >= 4 * measures.n0(run)
     before, after = (normal(1 + each.mean, each.stderr) for each in (early, late))
-    verdict = rules.limit(before, after, 1.0, ripe).verdict
+    verdict = rules.limit(before, after, 1.0, long_enough).verdict
     why = f"{number(early.mean, 2)} at a tenth of that; under {rules.TOLERANCE} counts as 0"
-    outcome = rules.Outcome(verdict, 0.0, late.mean, late.stderr, why if ripe else rules.SHORT)
+    outcome = rules.Outcome(
+        verdict, 0.0, late.mean, late.stderr, why if long_enough else rules.SHORT
+    )
     statement = "Along a path, the relative residuals of equation 4 tend to 0."
     return outcome.about("lemma-3.1", "pathwise", run, statement, f"at t = {number(t)}")

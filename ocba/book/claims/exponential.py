@@ -54,7 +54,7 @@ def predict(problem: Problem, policy: str) -> Prediction:
     return Prediction(int(policy[-1]), allocation, shares, rate, float(problem.gaps @ shares))
 
 
-def ripe(run: Run, p: Prediction) -> bool:
+def long_enough(run: Run, p: Prediction) -> bool:
     """Whether the gaps are well estimated, and the initial samples are a small part of all."""
     return run.samples[-1] * p.rate >= 100 and run.samples[-1] >= 50 * run.samples[0]
 
@@ -62,7 +62,7 @@ def ripe(run: Run, p: Prediction) -> bool:
 def consistent(run: Run, p: Prediction) -> Verdict:
     """Theorems 3.1(i) and 3.2(i)."""
     wrong, t = run.selected != run.problem.best, run.samples[-1]
-    outcome = rules.dies_out(wrong[measures.nearest(run, t / 10)], wrong[-1], ripe(run, p))
+    outcome = rules.dies_out(wrong[measures.nearest(run, t / 10)], wrong[-1], long_enough(run, p))
     claim, statement = f"theorem-3.{p.number}-i", "The share of wrong paths tends to 0."
     return outcome.about(claim, "pathwise", run, statement, f"at t = {number(t)}")
 
@@ -73,7 +73,9 @@ def allocation_limit(run: Run, p: Prediction) -> Verdict:
     covered = np.flatnonzero((p.shares * t >= least) | (p.shares == p.shares.max()))
     early, late = (run.allocation[at, covered] for at in (measures.nearest(run, t / 10), -1))
     names = [f"design {i + 1}" for i in covered]
-    outcome = rules.limit(early, late, p.shares[covered], ripe(run, p) and len(names) > 1, names)
+    outcome = rules.limit(
+        early, late, p.shares[covered], long_enough(run, p) and len(names) > 1, names
+    )
     over = f"{covered.size} of {run.problem.k} designs at t = {number(t)}"
     statement = f"Each design's mean share of the samples tends to α{p.escaped}."
     return outcome.about(f"theorem-3.{p.number}-ii", "expected", run, statement, over)
@@ -82,7 +84,9 @@ def allocation_limit(run: Run, p: Prediction) -> Verdict:
 def linear_regret(run: Run, p: Prediction) -> Verdict:
     """Theorems 3.3(iii) and 3.4(iii). CR / t is bounded, so its two readings share a limit."""
     t, slope = run.samples[-1], scaled(run.regret, 1 / run.samples)
-    outcome = rules.limit(slope[measures.nearest(run, t / 10)], slope[-1], p.regret, ripe(run, p))
+    outcome = rules.limit(
+        slope[measures.nearest(run, t / 10)], slope[-1], p.regret, long_enough(run, p)
+    )
     claim = f"theorem-3.{p.number + 2}-iii"
     statement = f"Regret per sample tends to Σ gap · α{p.escaped}."
     return outcome.about(claim, "expected", run, statement, f"at t = {number(t)}")
@@ -91,7 +95,9 @@ def linear_regret(run: Run, p: Prediction) -> Verdict:
 def plugin_rate(run: Run, p: Prediction, measure: str) -> Verdict:
     """Parts (i) and (ii) of theorems 3.3 and 3.4, as their proofs compute them."""
     t, rate = run.samples[-1], getattr(run, f"plugin_{measure}_rate")
-    outcome = rules.limit(rate[measures.nearest(run, t / 10)], rate[-1], p.rate, ripe(run, p))
+    outcome = rules.limit(
+        rate[measures.nearest(run, t / 10)], rate[-1], p.rate, long_enough(run, p)
+    )
     claim, statement = p.rate_claim(measure)
     return outcome.about(claim, "plug-in", run, statement, f"at t = {number(t)}")
 

@@ -72,7 +72,7 @@ def as_defined(rare: RareEvents, theory: Limits, measure: str) -> Verdict:
 def plugin_exponent(run: Run, theory: Limits, measure: str) -> Verdict:
     """The exponent in theorem 4.2(i) and (ii), as the proof computes it."""
     early, late = _slopes(run, -measures.plugin_log(run, measure)(measures.paths(run)))
-    outcome = rules.limit(early, late, theory.rho / 2, _ripe(run, theory))
+    outcome = rules.limit(early, late, theory.rho / 2, _is_long_enough(run, theory))
     statement, over = _EXPONENT.format(measure.upper()), f"median slope {_later_half(run)}"
     return outcome.about(_claim(measure), "plug-in", run, statement, over)
 
@@ -89,7 +89,7 @@ def actual_exponent(rare: RareEvents, theory: Limits, measure: str) -> Verdict:
 def pathwise_regret(run: Run, theory: Limits) -> Verdict:
     """Theorem 4.2(iii) on almost every path: the median must agree, and no paths may stay wrong."""
     early, late = _slopes(run, measures.regrets(run))
-    outcome = rules.limit(early, late, theory.regret_constant, _ripe(run, theory))
+    outcome = rules.limit(early, late, theory.regret_constant, _is_long_enough(run, theory))
     over = f"median slope {_later_half(run)}"
     wrong = _dies_out(run, theory, run.selected != run.problem.best)
     if wrong.verdict == FAILS or (wrong.verdict == INCONCLUSIVE and outcome.verdict == HOLDS):
@@ -132,12 +132,12 @@ def _over_rivals(
     )
     covered = np.flatnonzero(targets >= min(2 * measures.n0(run), targets.max()))
     if run.policy.rule.only_explores:
-        earlier, ripe = _stages(run)[0], _ripe(run, theory)
+        earlier, long_enough = _stages(run)[0], _is_long_enough(run, theory)
     else:
-        earlier, ripe = measures.nearest(run, t / 10), t * theory.eta_chen / 2 >= 100
-    ripe = ripe and np.sum(targets >= 2 * measures.n0(run)) >= least
+        earlier, long_enough = measures.nearest(run, t / 10), t * theory.eta_chen / 2 >= 100
+    long_enough = long_enough and np.sum(targets >= 2 * measures.n0(run)) >= least
     names = [f"design {i + 1}" for i in covered]
-    outcome = rules.limit(ratios[earlier, covered], ratios[-1, covered], 1.0, ripe, names)
+    outcome = rules.limit(ratios[earlier, covered], ratios[-1, covered], 1.0, long_enough, names)
     return outcome, f"medians of {covered.size} of {is_rival.sum()} rivals at t = {number(t)}"
 
 
@@ -159,7 +159,7 @@ def _slopes(run: Run, values: Floats) -> tuple[Estimate, Estimate]:
     return measures.median(early), measures.median(late)
 
 
-def _ripe(run: Run, theory: Limits) -> bool:
+def _is_long_enough(run: Run, theory: Limits) -> bool:
     """Whether the predicted counts estimate every gap well: its squared z-score is ρ* log t."""
     clock = np.log(run.samples[-1])
     return theory.rho * clock >= 40 and clock >= 5 * np.log(max(theory.h, run.samples[0]))

@@ -8,7 +8,7 @@ from ocba._checks import Floats
 from ocba.book.claims import rules
 from ocba.book.claims.verdict import Verdict, settle
 from ocba.engines.estimate import Estimate, proportion
-from ocba.engines.exact import ExactBlock
+from ocba.engines.exact import Exact
 from ocba.engines.setup import checked_setup
 from ocba.problem import Problem
 
@@ -26,7 +26,7 @@ def explorations(
 ) -> tuple[Floats, Floats]:
     """Each path's S = Σ (ε − explored) and K = Σ ε (1 − ε), after `steps` iterations."""
     setup = checked_setup(problem, policy, n0)
-    block = ExactBlock(setup, np.array([setup.initial + steps]), paths, np.random.default_rng(seed))
+    block = Exact(setup, np.array([setup.initial + steps]), paths, np.random.default_rng(seed))
     chance, explored = block.state.chance[:paths], block.state.explores[:paths]
     martingale, variance = np.zeros((2, paths))
     for _ in range(steps):

@@ -53,12 +53,12 @@ def excess(a: Estimate, b: Estimate) -> Any:
 
 
 def limit(
-    early: Estimate, late: Estimate, predicted: Any, ripe: bool, names: Sequence[str] = ()
+    early: Estimate, late: Estimate, predicted: Any, long_enough: bool, names: Sequence[str] = ()
 ) -> Outcome:
     """Does a quantity, or each of several, tend to its positive prediction?
 
     It holds if the late value is within tolerance, and fails if it is outside and has come
-    no nearer since the early one. `ripe` says whether the run is long enough to tell.
+    no nearer since the early one. `long_enough` says whether the run is long enough to tell.
     """
     predicted = np.broadcast_to(predicted, np.shape(late.mean) or 1)
     early, late = scaled(early, 1 / predicted), scaled(late, 1 / predicted)
@@ -75,7 +75,7 @@ def limit(
     at = int(best_to_worst[-1])
     now, before = (number(round(float(e.mean[at]), 3) + 0.0, 2) for e in (late, early))
     change = f"{now} times the prediction, and {before} times earlier in the run"
-    if not ripe:
+    if not long_enough:
         verdict, why = INCONCLUSIVE, SHORT
     elif failed.any():
         verdict, why = FAILS, f"{change}, so the gap is not closing"
@@ -93,11 +93,11 @@ def limit(
     return Outcome(verdict, predicted[at], shown.mean, shown.stderr, why)
 
 
-def dies_out(early: Any, late: Any, ripe: bool) -> Outcome:
+def dies_out(early: Any, late: Any, long_enough: bool) -> Outcome:
     """Does an event, seen or not on each path at two times, stop for good?
 
     It holds if no path shows it at the end, or most of the early ones have recovered. It fails
-    if most have not, though the run is long enough (`ripe`) that they should have.
+    if most have not, though the run is long enough (`long_enough`) that they should have.
     """
     share = proportion(np.mean(late), late.size)
     before, still = int(early.sum()), int((early & late).sum())
@@ -105,7 +105,7 @@ def dies_out(early: Any, late: Any, ripe: bool) -> Outcome:
     why = f"of the {before} paths that were wrong earlier, {still} still are"
     if not late.any():
         verdict, why = HOLDS, f"no exception among {late.size:,} paths"
-    elif ripe and low > 0.5:
+    elif long_enough and low > 0.5:
         verdict = FAILS
     else:
         verdict = HOLDS if high < 0.5 and late.sum() < before / 2 else INCONCLUSIVE

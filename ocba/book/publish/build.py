@@ -33,7 +33,7 @@ def publish(sources: Sources, request: Request, out: Path | None, pdf: bool = Fa
         html = site.destination(request, out)  # another build may have left a book meanwhile
         staged = top / NAME / "staged"
         prepare(sources, request, top, staged)
-        tools = source_digest("book/publish"), versions(BOOK_TOOLS)  # docstrings are pages too
+        tools = source_digest("tables", "book/publish"), versions(BOOK_TOOLS)  # for docstrings
         key = files.digest(files.manifest(staged), tools)
         if files.is_current(html, key):
             click.echo("The pages are up to date")

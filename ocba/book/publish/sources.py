@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import papermill
 import yaml
 
 from ocba import _checks
@@ -28,24 +29,19 @@ class Notebook:
     def read(cls, path: Path) -> "Notebook":
         """Read the title from the first cell, and the cell tagged `parameters`."""
         text = path.read_text(encoding="utf-8")
-        defaults, meanings = {}, {}
         try:
-            cells = nbformat.reads(text, as_version=4).cells
-            (code,) = (c.source for c in cells if "parameters" in c.metadata.get("tags", ()))
-            title = next(line[2:] for line in cells[0].source.splitlines() if line[:2] == "# ")
-            for node in ast.parse(code).body:
-                match node:
-                    case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
-                        ast.Name(name), _, ast.expr() as value
-                    ):
-                        defaults[name] = ast.literal_eval(value)
-                        line = code.encode().splitlines()[(node.end_lineno or 1) - 1]
-                        meanings[name] = line[node.end_col_offset :].decode().strip("# ")
+            opening = nbformat.reads(text, as_version=4).cells[0].source.splitlines()
+            title = next(line[2:] for line in opening if line.startswith("# "))
+            declared = papermill.inspect_notebook(path)
+            defaults = {name: ast.literal_eval(each["default"]) for name, each in declared.items()}
+            meanings = {name: each["help"] for name, each in declared.items()}
         except (ValueError, SyntaxError, StopIteration, nbformat.ValidationError):
+            defaults = {}
+        if not defaults:
             raise ValueError(
                 f"{path} must be a notebook with a '# Title' in its first cell, and one cell "
                 "tagged 'parameters' whose lines read: name = literal  # meaning"
-            ) from None
+            )
         return cls(path.stem, text, title.strip(), defaults, meanings)
 
     @property

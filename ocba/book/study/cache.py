@@ -1,25 +1,22 @@
-"""A bounded store on disk for the book's runs and executed notebooks, built on joblib."""
+"""A bounded store on disk for the book's runs, executed notebooks and samples."""
 
 import contextlib
 import hashlib
-import logging
 import os
 import pickle
 import platform
 import shutil
-import time
+import zlib
 from collections.abc import Callable, Iterable
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import filelock
-import joblib
 
 Value = TypeVar("Value")
 
 LIMIT = 1_000_000_000  # bytes
-_DAY = 86_400  # seconds
 VARIABLE = "OCBA_CACHE"
 NAME = ".ocba-cache"
 BUILD = Path("_build")
@@ -39,49 +36,35 @@ class Cache:
         The key must hold all that the value depends on, as plain values. Of two processes that
         want the same one, the second waits for the first.
         """
-        digest = hashlib.sha256(repr(key).encode()).hexdigest()
+        path = self.folder / f"{hashlib.sha256(repr(key).encode()).hexdigest()}.entry"
         try:
-            stored = self._memory().cache(_sealed, ignore=["compute"])
-            (self.folder / "locks").mkdir(exist_ok=True)
-            lock = filelock.FileLock(self.folder / "locks" / digest).acquire()
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock = filelock.FileLock(path.with_suffix(".lock")).acquire()
         except OSError:  # the folder cannot be written
             return compute()
         with lock:
-            try:
-                stored.check_call_in_cache(digest, compute)
-            except (ValueError, OSError):  # joblib's own records are damaged
-                stored.clear(warn=False)
-            sealed = stored(digest, compute)
-            if not _is_intact(sealed):
-                sealed, _ = stored.call(digest, compute)
-        return pickle.loads(sealed[32:])
+            with contextlib.suppress(OSError, zlib.error):  # zlib has a checksum
+                content = zlib.decompress(path.read_bytes())
+                path.touch()
+                return pickle.loads(content)
+            value = compute()
+            with contextlib.suppress(OSError):
+                path.write_bytes(zlib.compress(pickle.dumps(value, protocol=5), 1))
+        return value
 
     def trim(self) -> None:
         """Remove the entries that were used longest ago, until the rest are within the limit."""
+        size = 0
         with contextlib.suppress(OSError):
-            if self.folder.exists():
-                self._memory().reduce_size(bytes_limit=LIMIT)
-                for lock in (self.folder / "locks").glob("*"):
-                    if lock.stat().st_mtime < time.time() - _DAY:
-                        lock.unlink()
+            for path in sorted(self.folder.glob("*.entry"), key=os.path.getmtime, reverse=True):
+                size += path.stat().st_size
+                if size > LIMIT:
+                    path.unlink()
+                    path.with_suffix(".lock").unlink(missing_ok=True)
 
     def clear(self) -> None:
         if self.folder.exists():
             shutil.rmtree(self.folder)
-
-    def _memory(self) -> Any:
-        logging.getLogger("joblib").setLevel(logging.ERROR)  # a damaged entry needs no traceback
-        return joblib.Memory(str(self.folder), compress=1, verbose=0)
-
-
-def _sealed(digest: str, compute: Callable[[], Any]) -> bytes:
-    """A value behind its checksum. joblib alone would not notice every changed byte."""
-    content = pickle.dumps(compute(), protocol=5)
-    return hashlib.sha256(content).digest() + content
-
-
-def _is_intact(sealed: Any) -> bool:
-    return isinstance(sealed, bytes) and hashlib.sha256(sealed[32:]).digest() == sealed[:32]
 
 
 def versions(packages: Iterable[str]) -> dict[str, str]:

@@ -14,13 +14,13 @@ import numpy as np
 from IPython.display import display
 
 from ocba import _checks
+from ocba._sources import source_digest
 from ocba.book.claims.verdict import Verdict
 from ocba.book.study import parameters, report, text
 from ocba.book.study.answers import answers, in_words, where
-from ocba.book.study.cache import Cache
+from ocba.book.study.cache import Cache, environment
 from ocba.book.study.case import Case
 from ocba.book.study.report import Record
-from ocba.book.study.runs import cached_after, cached_run
 from ocba.book.study.slider import slider_html
 from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
 from ocba.engines.rare.estimate import LEAST_ESS
@@ -32,6 +32,9 @@ from ocba.policies.kinds import N0
 from ocba.problem import Problem
 
 _DPI = 150  # of the pictures on the pages
+
+# Taken on import, so that it stands for the code that is loaded, whatever is edited later.
+_ENGINES = source_digest("theory", "comparison"), environment(["numpy", "scipy", "numba"])
 
 
 class Study:
@@ -54,14 +57,12 @@ class Study:
         declared = [*names.split(), "seed", "quick", "scheduler", "output"]
         if "problem" in declared:
             declared += ["means", "stds", "minimize"]
-        cells = namespace.get("In", [])  # IPython's record of the cells so far
-        for name in _injected(cells):
+        for name in _injected(namespace.get("In", [])):  # IPython's record of the cells so far
             _checks.one_of("parameter", name, declared)
-        checked = {name: parameters.check(name, namespace[name]) for name in declared}
-        return cls(given=checked, cells=cells)
+        return cls({name: parameters.check(name, namespace[name]) for name in declared})
 
-    def __init__(self, *, given: dict[str, Any], cells: Sequence[str]) -> None:
-        self.parameters, self._cells = given, cells
+    def __init__(self, given: dict[str, Any]) -> None:
+        self.parameters = given
         self.quick, self.seed, self.n0 = given["quick"], given["seed"], given.get("n0", N0)
         chosen = {k: given[k] for k in ("problem", "means", "stds", "minimize") if k in given}
         self.cases = [self.case(*each) for each in parameters.problems(**chosen).items()]
@@ -122,11 +123,6 @@ class Study:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UnreliableEstimateWarning)
             return self.run(rare_events, case, policy, budgets, replications, **options)
-
-    def remember(self, name: str, simulation: Callable[[], Any]) -> Any:
-        """Cache another kind of seeded simulation, on the parameters and every cell up to here."""
-        inputs = name, self.seed, [repr(case.problem) for case in self.cases]
-        return cached_after(self._cache, list(self._cells), inputs, simulation)
 
     def say(self, *paragraphs: str) -> None:
         """Show generated Markdown. Pass users' text through `text.escape`."""
@@ -213,10 +209,17 @@ class Study:
         seed = zlib.crc32(f"{self.seed} {description}".encode())
         self._runs[f"{description}, seed={seed}"] = None
         self._save_records()
-        arguments = case.problem, as_policy(policy), budget
-        return cached_run(
-            self._cache, engine, *arguments, lambda: self.executor, seed=seed, **options
-        )
+        policy = as_policy(policy)
+
+        def run() -> Any:
+            return engine(
+                case.problem, policy, budget, seed=seed, executor=self.executor, **options
+            )
+
+        if policy.rule.users:  # a reader's rule can depend on anything
+            return run()
+        inputs = json.dumps([policy.name, budget, seed, options], default=_listed)
+        return self._cache.get((_ENGINES, engine.__name__, case.problem._key(), inputs), run)
 
     def _save_figure(self, stem: str, chart: Chart) -> None:
         if self._folder:
@@ -240,8 +243,12 @@ class Study:
             "findings": self._findings,
         }
         for name, content in files.items():
-            encoded = json.dumps(content, indent=1, default=lambda array: array.tolist())
+            encoded = json.dumps(content, indent=1, default=_listed)
             (self._folder / f"{name}.json").write_text(encoded, encoding="utf-8")
+
+
+def _listed(array: np.ndarray) -> Any:
+    return array.tolist()
 
 
 def _is_default(engine: Callable[..., Any], name: str, value: Any) -> bool:

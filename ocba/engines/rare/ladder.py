@@ -13,13 +13,12 @@ from ocba._arguments import substream
 from ocba._checks import Floats
 from ocba.engines.estimate import proportion
 from ocba.engines.parallel import blocks_of, in_flight, run_blocks
-from ocba.engines.protocol import Setup
+from ocba.engines.protocol import LANES, Setup
 from ocba.engines.rare.estimate import LEAST_ESS, LogMean
 from ocba.engines.rare.fit import DRAWS
 from ocba.engines.rare.mixture import PLAIN, SURGED, Failures
 from ocba.engines.rare.proposal import MEMORY, TRUE_SHARE, Lessons, Proposal, Purpose
 from ocba.engines.rare.search import search_for
-from ocba.engines.stepper import LANES
 
 _LANES, _CELLS = 1280, 2**15  # at most, in a block; cells are designs times lanes
 _NEGLIGIBLE = np.log(0.01)  # unfinished paths may carry this share of the PFS

@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.engines.leap import LeapBlock
+from ocba.engines.leap import Leap
 from ocba.engines.rare.sampler import Sampler
 from ocba.engines.stepper import GaussianStepper
 from ocba.lanes.jit.vectors import WIDTH
@@ -26,12 +26,12 @@ class LeapingSampler(Sampler):
     _leaps = 0
 
     def _engine(self) -> type[GaussianStepper]:
-        return LeapBlock
+        return Leap
 
     def _advance(self) -> bool:
         running = int(np.count_nonzero(~self._paths.arrived))
         few = running // _STRAGGLERS if running > WIDTH else 0
-        block = cast(LeapBlock, self._paths.block)
+        block = cast(Leap, self._paths.block)
         self._leaps += block.advance(_LEAPS_PER_STEP, running, few)
         behind = np.count_nonzero(~self._paths.arrived)
         if not behind or (behind > few and not self._is_worth_waiting()):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ocba._checks import Bools, Floats, Ints
 from ocba.engines.protocol import Setup
-from ocba.engines.rare.ties import TyingBlock
+from ocba.engines.rare.ties import Tying
 from ocba.engines.stepper import GaussianStepper
 
 _COUNTABLE = 2**45  # a float counts exactly to many times this
@@ -61,7 +61,7 @@ class Paths:
     @property
     def leaders(self) -> Ints:
         """At the pause that each path has last come to."""
-        return self.block.trace.selected[0, :, 0]
+        return self.block.selected()[0, :, 0]
 
     @property
     def counts(self) -> Floats:
@@ -94,7 +94,7 @@ class Paths:
 
     def tie_starts(self, aims: Floats, sds: Floats) -> None:
         """Where the rule can stall, make a few starts tie. They were drawn about these aims."""
-        if isinstance(self.block, TyingBlock):
+        if isinstance(self.block, Tying):
             self.block.tie_starts(self._means + aims * self._stds, sds * self._stds)
 
     def urge(self, chance: float) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ocba._checks import Floats, Ints
-from ocba.engines.exact import ExactBlock
+from ocba.engines.exact import Exact
 from ocba.engines.protocol import Setup
 from ocba.engines.rare import late, splitting
 from ocba.engines.rare.history import History
@@ -18,7 +18,7 @@ from ocba.engines.rare.mixture import (
 )
 from ocba.engines.rare.paths import Moments, Paths
 from ocba.engines.rare.proposal import Proposal
-from ocba.engines.rare.ties import TyingBlock
+from ocba.engines.rare.ties import Tying
 from ocba.engines.rare.worlds import NOBODY, Worlds, counts_for
 from ocba.engines.stepper import GaussianStepper
 
@@ -122,7 +122,7 @@ class Sampler:
     def _engine(self) -> type[GaussianStepper]:
         setup = self._setup
         stalls = setup.policy.rule.stalls and setup.problem.k > 2 and not setup.estimated
-        return TyingBlock if stalls else ExactBlock
+        return Tying if stalls else Exact
 
     def _advance(self) -> bool:
         """Return whether the block has come to its pause."""

@@ -35,4 +35,4 @@ _SEARCHES: dict[type, Search] = {
 
 
 def search_for(setup: Setup) -> Search:
-    return _SEARCHES[type(setup.engine)]
+    return _SEARCHES[setup.engine]

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.engines.exact import ExactBlock, record_if_due, size_of_step
+from ocba.engines.exact import Exact, size_of_step
 from ocba.engines.outputs import World, sample
-from ocba.engines.trace import Trace
+from ocba.engines.trace import Trace, record_if_due
 from ocba.lanes import State, inlined, kernel
 from ocba.lanes.decide import Frame, decide
 from ocba.lanes.jit.compiling import borrow
@@ -26,7 +26,7 @@ _ALIKE = 0.005  # the most by which the variances of the two means may differ, a
 _AT_START, _LATER, _RARE = 0.4, 0.5, 0.1
 
 
-class TyingBlock(ExactBlock):
+class Tying(Exact):
     """For known variances. Estimated ones are never alike."""
 
     def tie_starts(self, centres: Floats, sds: Floats) -> None:
@@ -64,7 +64,7 @@ def _advance(
 ) -> int:
     rng = borrow(rng)
     for step in range(steps):
-        if record_if_due(s, trace):
+        if record_if_due(s, s.mean, trace):
             return step
         size = size_of_step(s, frame, trace)
         decide(rule, s, frame, rng)

@@ -25,7 +25,7 @@ INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 # more than a policy's arithmetic.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
-_DIGEST = source_digest("selection")[:12]  # the last layer that has kernels
+_DIGEST = source_digest("theory", "selection")[:12]  # the layers that have compiled code
 _CACHED = re.compile(r".*_([0-9a-f]{12})-\d+\.py.*\.nb[ic]")
 
 
@@ -56,6 +56,7 @@ class _Cache(FunctionCache):
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp()
         self._cache_file = _CheckedFile(self.cache_path, self._impl.filename_base, stamp)
+        self.is_filled = Path(self._cache_file._index_path).exists()
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # the disk is full, or read-only
@@ -125,6 +126,11 @@ def _without_owner(typing_context: Any, rng: Any) -> Any:
         return fields._getvalue()
 
     return rng(rng), emit
+
+
+def is_compiled(function: Any) -> bool:
+    """Whether a kernel can be called without a wait."""
+    return INTERPRETED or bool(function.overloads) or getattr(function._cache, "is_filled", False)
 
 
 def for_types(function: Any, *types: Any) -> Any:

@@ -16,7 +16,7 @@ from ocba._checks import Floats
 Table = Annotated[Floats, "design, lane"]
 Row = Annotated[Floats, "lane"]
 
-_TYPES = {Table: types.float64[:, ::1], Row: types.float64[::1]}
+_TYPES: dict[Any, Any] = {Table: types.float64[:, ::1], Row: types.float64[::1]}
 _KINDS: dict[str, Any] = {}
 
 
@@ -31,7 +31,7 @@ register_model(_WithFields)(models.TupleModel)
 class _Fields(AttributeTemplate):
     key = _WithFields
 
-    def generic_resolve(self, state: Any, name: str) -> Any:
+    def generic_resolve(self, state: Any, name: str) -> Any:  # type: ignore[override]
         return _TYPES.get(_KINDS.get(name))
 
 

@@ -5,7 +5,7 @@ NumPy functions listed below work on it, and plain numbers broadcast. Left to it
 compiler keeps running sums and maxima in memory, and those stores then set the speed.
 Importing this module is what registers the type.
 
-With NUMBA_DISABLE_JIT=1 a span is a slice and a vector is an array, so the same code runs as NumPy.
+With NUMBA_DISABLE_JIT=1 a span is a slice, so the same code runs as NumPy.
 """
 
 import operator
@@ -21,9 +21,9 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
 from ocba.lanes.jit.compiling import INTERPRETED
-from ocba.lanes.jit.logarithm import emit_log
 
 WIDTH = 8
+_ROOT_HALF, _MANTISSA_BITS, _BIAS = np.sqrt(0.5), 52, 1023
 _SPAN = np.dtype([("first_lane", np.int64)])
 
 
@@ -36,7 +36,18 @@ def spans(lanes: int) -> Any:
 
 def vector(value: float) -> Any:
     """In compiled code, `value` in every lane."""
-    return np.full(WIDTH, value)
+    return np.float64(value)
+
+
+def exponent(x: Any) -> Any:
+    """The e in x = 2^e · m, for a positive x and an m from √½ to √2."""
+    m, e = np.frexp(x)
+    return e - 1.0 * (m < _ROOT_HALF)
+
+
+def mantissa(x: Any) -> Any:
+    """The m."""
+    return x / 2.0 ** exponent(x)
 
 
 class _Vector(types.Type):
@@ -50,6 +61,7 @@ class _Vector(types.Type):
 
 
 _NUMBERS, _FLAGS = _Vector("numbers", ir.DoubleType()), _Vector("flags", ir.IntType(1))
+_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _INDEX = from_dtype(_SPAN)
 register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.layout))
 
@@ -107,6 +119,30 @@ def _any(builder: Any, flags: Any) -> Any:
     return cgutils.is_not_null(builder, builder.bitcast(flags, ir.IntType(WIDTH)))
 
 
+def _bits(value: float) -> Any:
+    return _INTEGERS(int(np.float64(value).view(np.int64)))
+
+
+def _biased_exponent(builder: Any, x: Any) -> Any:
+    rounded_up = builder.add(
+        builder.bitcast(x, _INTEGERS), builder.sub(_bits(1), _bits(_ROOT_HALF))
+    )
+    return builder.lshr(rounded_up, _INTEGERS(_MANTISSA_BITS))
+
+
+def _emit_exponent(builder: Any, x: Any) -> Any:
+    """The low bits of 2^52 count in ones, which turns a small integer into a float."""
+    large = 2.0**_MANTISSA_BITS
+    e = builder.bitcast(builder.or_(_biased_exponent(builder, x), _bits(large)), x.type)
+    return builder.fsub(e, x.type(large + _BIAS))
+
+
+def _emit_mantissa(builder: Any, x: Any) -> Any:
+    e = builder.sub(_biased_exponent(builder, x), _INTEGERS(_BIAS))
+    power = builder.shl(e, _INTEGERS(_MANTISSA_BITS))
+    return builder.bitcast(builder.sub(builder.bitcast(x, _INTEGERS), power), x.type)
+
+
 _PAIR = (_NUMBERS, _NUMBERS)
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
@@ -118,7 +154,8 @@ for _name, _symbol in _COMPARISONS.items():
 _define(vector, _NUMBERS, (_NUMBERS,), lambda builder, value: value)
 _define(operator.neg, _NUMBERS, (_NUMBERS,), ir.IRBuilder.fneg)
 _define(np.sqrt, _NUMBERS, (_NUMBERS,), _intrinsic("sqrt"))
-_define(np.log, _NUMBERS, (_NUMBERS,), emit_log)
+_define(exponent, _NUMBERS, (_NUMBERS,), _emit_exponent)
+_define(mantissa, _NUMBERS, (_NUMBERS,), _emit_mantissa)
 _define(np.abs, _NUMBERS, (_NUMBERS,), _intrinsic("fabs"))
 _define(np.floor, _NUMBERS, (_NUMBERS,), _intrinsic("floor"))
 _define(np.maximum, _NUMBERS, _PAIR, _extreme(">"))

@@ -9,7 +9,7 @@ from ocba.engines.estimate import normal, proportion
 
 
 @pytest.mark.parametrize(
-    ("early", "late", "error", "ripe", "verdict"),
+    ("early", "late", "error", "long_enough", "verdict"),
     [
         (3.0, 2.1, 0.01, True, "holds"),
         (3.0, 2.1, 0.05, True, "inconclusive"),  # the interval leaves the band
@@ -24,8 +24,10 @@ from ocba.engines.estimate import normal, proportion
         (np.nan, 3.0, 0.01, True, "inconclusive"),
     ],
 )
-def test_limit_of_two(early, late, error, ripe, verdict):
-    assert rules.limit(normal(early, error), normal(late, error), 2.0, ripe).verdict == verdict
+def test_limit_of_two(early, late, error, long_enough, verdict):
+    assert (
+        rules.limit(normal(early, error), normal(late, error), 2.0, long_enough).verdict == verdict
+    )
 
 
 def test_one_part_fails_a_limit_and_is_the_one_shown():
@@ -36,7 +38,7 @@ def test_one_part_fails_a_limit_and_is_the_one_shown():
 
 
 @pytest.mark.parametrize(
-    ("early", "late", "ripe", "verdict"),
+    ("early", "late", "long_enough", "verdict"),
     [
         (60, 0, True, "holds"),
         (200, 10, True, "holds"),
@@ -46,9 +48,9 @@ def test_one_part_fails_a_limit_and_is_the_one_shown():
         (60, 30, True, "inconclusive"),
     ],
 )
-def test_dying_out(early, late, ripe, verdict):
+def test_dying_out(early, late, long_enough, verdict):
     paths = np.arange(500)
-    assert rules.dies_out(paths < early, paths < late, ripe).verdict == verdict
+    assert rules.dies_out(paths < early, paths < late, long_enough).verdict == verdict
 
 
 def test_two_frequencies_of_zero_do_not_differ():

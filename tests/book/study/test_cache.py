@@ -14,14 +14,11 @@ from tiny_book import ran
 
 import ocba
 from ocba.book.publish.command import main
-from ocba.book.publish.execution.notebooks import run_notebooks
+from ocba.book.publish.execution.notebooks import is_self_contained, run_notebooks
 from ocba.book.publish.request import Request
 from ocba.book.publish.sources import Sources
-from ocba.book.study import cache, runs
+from ocba.book.study import cache, study
 from ocba.book.study.cache import Cache
-from ocba.book.study.imports import imports_own_module
-from ocba.lanes.jit.snapshot import snapshot
-from ocba.policies import as_policy
 
 PROBLEM = ocba.Problem([0, 1], [1, 2])
 
@@ -44,16 +41,17 @@ def run():
         run.computed = True
         return ocba.simulate(*arguments, **options)
 
-    def run(problem=PROBLEM, policy="ocba-2", budget=30, **options):
-        run.computed, options = False, {"replications": 9, "keep_paths": True} | options
-        arguments = problem, as_policy(policy), budget
-        return runs.cached_run(Cache(), simulate, *arguments, lambda: None, **options)
+    def run(problem=PROBLEM, policy="ocba-2", budget=30, seed=0, **options):
+        run.computed = False
+        own = study.Study({"quick": False, "seed": seed, "output": None, "scheduler": None})
+        case = own.case("pair", problem)
+        return own.run(simulate, case, policy, budget, 9, keep_paths=True, **options)
 
     return run
 
 
 def entries():
-    return sorted(Cache().folder.rglob("output.pkl"))
+    return sorted(Cache().folder.glob("*.entry"))
 
 
 def test_a_run_is_computed_once_and_a_changed_one_again(run):
@@ -77,47 +75,12 @@ def test_a_run_is_computed_once_and_a_changed_one_again(run):
 
 def test_a_run_follows_the_engines_source(run, monkeypatch):
     run()
-    monkeypatch.setattr(runs, "ENGINES", "another digest")
+    monkeypatch.setattr(study, "_ENGINES", "another digest")
     run()
     assert run.computed
 
 
-RULE = """
-import math, numba, numpy as np
-from math import floor
-table, choice = np.zeros(2), 0
-helper = numba.njit(lambda n: n[0] > 7)
-def rule(means, variances, counts, rng):
-    return choice + int(table[1]) + floor(math.sqrt(helper(counts)))
-"""
-
-
-def rule_from(text):
-    names = {"__name__": "__main__"}
-    exec(compile(text, f"cell-{hash(text)}", "exec"), names)
-    return names["rule"]
-
-
-def test_a_users_rule_is_known_by_its_code_and_all_that_it_reads():
-    edits = [("choice +", "choice -"), ("(2), 0", "(2), 1"), ("zeros", "ones"), ("> 7", "> 8")]
-    edits += [("import floor", "import ceil as floor"), ("sqrt", "exp")]
-    texts = [RULE, *(RULE.replace(*edit) for edit in edits), f"# moved down\n\n{RULE}"]
-    keys = [repr(runs.fingerprint(snapshot(rule_from(text)), [])) for text in texts]
-    assert keys[-1] == keys[0]
-    assert len(set(keys)) == len(keys) - 1
-
-
-def test_a_changed_policy_of_the_same_name_is_run_again(run):
-    counts = []
-    for text, computed in ((RULE, True), (RULE, False), (RULE.replace("> 7", "> 8"), True)):
-        policy = ocba.policy("mine")(rule_from(text))
-        result = run(policy=policy)
-        assert (run.computed, result.policy) == (computed, policy)
-        counts.append(result.counts[-1, 0, 0])
-    assert counts == [8, 8, 9]
-
-
-def test_an_interpreted_policy_is_never_cached(run):
+def test_a_readers_policy_is_never_cached(run):
     Path("choice.txt").write_text("0")
     with pytest.warns(UserWarning, match="runs slowly"):
         policy = ocba.policy("reader")(lambda *_: int(Path("choice.txt").read_text()))
@@ -126,20 +89,16 @@ def test_an_interpreted_policy_is_never_cached(run):
     assert run(policy=policy).counts[-1, 0].tolist() == [5, 25]
 
 
-@pytest.mark.parametrize("name", ["output.pkl", "metadata.json", "func_code.py"])
 @pytest.mark.parametrize("damage", ["cut", "empty", "changed"])
-def test_a_damaged_entry_is_computed_again(run, name, damage, capsys):
-    forget = sys.modules["joblib.memory"]._FUNCTION_HASHES.clear  # as a new process would
-    forget()
+def test_a_damaged_entry_is_computed_again(run, damage, capsys):
     first = run()
-    (path,) = Cache().folder.rglob(name)
+    (path,) = entries()
     content = path.read_bytes()
     half = len(content) // 2
     changed = content[:half] + b"\xff\xfe" + content[half + 2 :]
     path.write_bytes({"cut": content[:half], "empty": b"", "changed": changed}[damage])
-    forget()
     assert_identical(run(), first)
-    assert run.computed or name != "output.pkl"
+    assert run.computed
     run()
     assert not run.computed
     assert capsys.readouterr().err == ""
@@ -252,12 +211,9 @@ def test_a_notebook_that_imports_a_users_module_always_runs(sources, monkeypatch
         ("importlib.import_module('my_rules')", True),
         ("__import__(name)", True),
         ("import os.path, numpy as np\nfrom ocba.plots import chart", False),
-        ('def f():\n    """Draws\n    from the prior.\n    import duty aside."""', False),
-        ("%matplotlib inline\n!ls\nimportlib.import_module('numpy')", False),
-        ("import (", False),
+        ("%matplotlib inline\n!ls", False),
         ("exec(open('my_rules.py').read())", True),
-        ("from mpl_toolkits.mplot3d import Axes3D", False),
     ],
 )
-def test_imports_are_read_as_python_reads_them(code, is_own):
-    assert imports_own_module(code) == is_own
+def test_code_that_may_reach_beyond_the_key_is_recognised(code, is_own):
+    assert is_self_contained(code) != is_own

@@ -1,6 +1,5 @@
 """Parameters, text and figures, as the notebooks use them."""
 
-import itertools
 import json
 
 import numpy as np
@@ -128,19 +127,7 @@ def test_chapters_that_ask_for_the_same_run_share_it(tmp_path):
     one = first.simulate(first.cases[0], "ocba-1", 200, 300, variances="estimated", increment=1)
     two = second.simulate(second.cases[0], "ocba-1", 200, 300, reserve=0.0, variances="estimated")
     assert one.regret.mean[-1] == two.regret.mean[-1]
-    assert len(list(tmp_path.rglob("output.pkl"))) == 1
-
-
-def test_another_simulation_is_remembered_until_a_cell_or_a_problem_changes():
-    calls = itertools.count()
-
-    def remembered(name="bank", cells=("size = 1",), **given):
-        return study(In=list(cells), **given).remember(name, lambda: next(calls))
-
-    assert [remembered(), remembered(), remembered(cells=["size = 2"])] == [0, 0, 1]
-    assert [remembered("other"), remembered(problem="instance-1"), remembered(seed=1)] == [2, 3, 4]
-    for unknown in ([], ["import my_own_model"]):
-        assert remembered(cells=unknown) != remembered(cells=unknown)
+    assert len(list(tmp_path.rglob("*.entry"))) == 1
 
 
 @pytest.mark.parametrize("value", [0.0, np.nan, np.inf])

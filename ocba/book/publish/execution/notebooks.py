@@ -1,5 +1,7 @@
 """Run the notebooks of a request, but not one whose code and inputs are as they were."""
 
+import re
+import sys
 import tempfile
 import textwrap
 import time
@@ -15,15 +17,30 @@ from nbformat import NotebookNode
 
 from ocba._sources import source_digest
 from ocba.book.publish.execution.execution import Execution
+from ocba.book.publish.execution.kernel import execute
 from ocba.book.publish.request import Request
 from ocba.book.publish.sources import Notebook
 from ocba.book.study.cache import Cache, environment
-from ocba.book.study.imports import imports_own_module
 
 # The packages that can change a notebook's numbers or pictures.
 PACKAGES = ["ocba", "numpy", "scipy", "numba", "llvmlite", "pandas", "matplotlib", "seaborn"]
 PACKAGES += ["simpy"]
 _OUTPUT = "output"
+_IMPORTED = re.compile(r"\bfrom +(\S+) +import\b|\bimport +([\w., ]+)")
+_RUNS_CODE = re.compile(r"%run\b|\b(exec|runpy|importlib|__import__)\b")
+
+
+def sources_and_packages() -> tuple[object, ...]:
+    """The part of a key that covers all the code which a notebook or a sample may import."""
+    return source_digest("tables", "notebook"), environment(PACKAGES)
+
+
+def is_self_contained(code: str) -> bool:
+    """Whether that is all that this code runs. A doubt costs only the time to run it again."""
+    names = ",".join(map("".join, _IMPORTED.findall(code)))
+    packages = {name.strip().replace(" ", ".").partition(".")[0] for name in names.split(",")}
+    known = {*PACKAGES, "IPython", "PIL", *sys.stdlib_module_names}
+    return (not names or packages <= known) and not _RUNS_CODE.search(code)
 
 
 def run_notebooks(request: Request, cache: Cache, meanwhile: Callable[[], None]) -> list[Execution]:
@@ -72,11 +89,10 @@ def _result(
         return _run(notebook, values, inputs, cache, stop)
 
     code = [(cell.source, cell.metadata.get("tags")) for cell in _code_cells(source)]
-    script = inputs.get(values.get("policy_file", ""), b"").decode(errors="replace")
-    if imports_own_module(script) or any(imports_own_module(text) for text, _ in code):
+    if values.get("policy_file") or not all(is_self_contained(text) for text, _ in code):
         executed, written, seconds = run()
     else:
-        key = code, values, inputs, source_digest("notebook"), environment(PACKAGES)
+        key = code, values, inputs, sources_and_packages()
         executed, written, seconds = cache.get(key, run)
     return Execution(notebook, values, _with_prose(executed, source), written, seconds), ran
 
@@ -85,8 +101,6 @@ def _run(
     notebook: Notebook, values: dict[str, Any], inputs: dict[str, bytes], cache: Cache, stop: Event
 ) -> tuple[NotebookNode, dict[str, bytes], float]:
     """Run in an empty folder. Return the notebook, the files that it wrote, and its time."""
-    from ocba.book.publish.execution.kernel import execute  # slow to import, and often not needed
-
     with tempfile.TemporaryDirectory() as name:
         folder, start = Path(name), time.perf_counter()
         (folder / _OUTPUT).mkdir()

@@ -6,10 +6,9 @@ from contextlib import redirect_stdout
 from functools import partial
 from typing import Any
 
-from ocba.book.publish.execution.notebooks import PACKAGES
+from ocba.book.publish.execution.notebooks import sources_and_packages
 from ocba.book.publish.pages import markup
-from ocba.book.study.cache import Cache, environment
-from ocba.book.study.runs import cached_after
+from ocba.book.study.cache import Cache
 
 MARKER = "<!-- samples: run -->"
 _SAMPLE = re.compile(r"^```python\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
@@ -20,7 +19,7 @@ def with_outputs(page: str, cache: Cache) -> str:
     if MARKER not in page:
         return page
     samples = _SAMPLE.findall(page)
-    printed = iter(cached_after(cache, samples, environment(PACKAGES), partial(_run, samples)))
+    printed = iter(cache.get((samples, sources_and_packages()), partial(_run, samples)))
     page = page.replace(MARKER, "")
     return _SAMPLE.sub(lambda sample: markup.code_with_output(sample[1], next(printed)), page)
 

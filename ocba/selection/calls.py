@@ -1,32 +1,48 @@
-"""Send a simulator or a design to a worker, with a list of the generators that go with it.
+"""One call of a simulator on a random stream of its own, so that it may run anywhere, at any time.
 
-Every worker gets a copy of each such generator, and would draw the same numbers from it. So each
-call first seeds them afresh.
+Every worker gets a copy of each generator that the simulator or the design holds, and would draw
+the same numbers from it. So each call first seeds them afresh.
 """
 
 import io
+import os
 import pickle
+import platform
 import random
-import sys
 import threading
 import uuid
 import zlib
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-import cloudpickle
 import numpy as np
-from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
+from numpy.random import BitGenerator, SeedSequence
 
 from ocba._arguments import substream
-from ocba._pickling import mend_scipy
-from ocba.lanes.jit.snapshot import is_users
+from ocba._pickling import GENERATORS, dumps_with_generators, users_modules
+from ocba.selection.doubts import position
+from ocba.selection.outputs import Reader
 
-_GENERATORS = Generator, RandomState, random.Random
+_STREAMS, _GLOBALS = 2**31, 2**31 + 1  # branches of the root seed, far from a simulator's own
 _LARGE = 100_000  # bytes; a larger simulator is sent only to a worker that turns out to lack it
 _kept = threading.local()
+
+
+class Key(NamedTuple):
+    """A design's index, and which of its streams is meant, from 0."""
+
+    design: int
+    number: int
+
+
+class Report(NamedTuple):
+    """What comes back from a call. `worker` is None if it ran in the caller's process."""
+
+    output: float
+    used_rng: bool
+    worker: Hashable
 
 
 class Packed:
@@ -37,12 +53,7 @@ class Packed:
 
     @cached_property
     def content(self) -> bytes:
-        mend_scipy()
-        file = io.BytesIO()
-        pickler = _Pickler(file)
-        pickler.dump(self.value)
-        pickler.dump(list(pickler.generators))  # as references to what it has written already
-        return file.getvalue()
+        return dumps_with_generators(self.value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpack, (self.content,)
@@ -64,15 +75,30 @@ class Shared:
         return partial, (_keep, self.token, self.packed.content if is_sent else None)
 
 
-class _Pickler(cloudpickle.Pickler):
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file)
-        self.generators: list[Any] = []
+class Job(NamedTuple):
+    """What the calls of one run share."""
 
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, (*_GENERATORS, BitGenerator)):
-            self.generators.append(value)
-        return super().reducer_override(value)
+    read: Reader
+    root: SeedSequence
+    common: bool
+    caller: Hashable
+
+    def run(self, shared: Shared, item: Packed, key: Key) -> Report | None:
+        """Return None on a worker that lacks the simulator."""
+        if (simulator := shared()) is None:
+            return None
+        worker = None if this_process() == self.caller else this_process()
+        if worker or simulator.generators or item.generators:
+            _seed_afresh(substream(self.root, _GLOBALS, *key), simulator, item)
+        owner = 0 if self.common else 1 + key.design
+        rng = np.random.default_rng(substream(self.root, _STREAMS, owner, key.number))
+        start = position(rng)
+        output = self.read(key.design, item.value, simulator.value(item.value, rng))
+        return Report(output, position(rng) != start, worker)
+
+
+def this_process() -> Hashable:
+    return platform.node(), os.getpid()
 
 
 def _unpack(content: bytes) -> Packed:
@@ -81,26 +107,21 @@ def _unpack(content: bytes) -> Packed:
 
 
 def _keep(token: uuid.UUID, content: bytes | None) -> Packed | None:
+    """A module that a worker imports does not travel, but its generators are copies too."""
     if getattr(_kept, "token", None) != token:
         if content is None:
             return None
         _kept.simulator, _kept.token = _unpack(content), token
-        _kept.simulator.generators |= _in_users_modules()
+        _kept.simulator.generators |= {
+            zlib.crc32(f"{title}.{name}".encode()): value
+            for title, module in users_modules().items()
+            for name, value in list(vars(module).items())
+            if isinstance(value, GENERATORS)
+        }
     return _kept.simulator
 
 
-def _in_users_modules() -> dict[int, Any]:
-    """A module that a worker imports does not travel, but its generators are copies too."""
-    return {
-        zlib.crc32(f"{title}.{name}".encode()): value
-        for title, module in list(sys.modules.items())
-        if type(module) is ModuleType and not title.endswith("main__") and is_users(module)
-        for name, value in list(vars(module).items())
-        if isinstance(value, _GENERATORS)
-    }
-
-
-def seed_afresh(seed: SeedSequence, *packed: Packed) -> None:
+def _seed_afresh(seed: SeedSequence, *packed: Packed) -> None:
     """Seed the generators of these objects, and the global ones of NumPy and Python."""
     words = seed.generate_state(8)
     np.random.seed(words[:4])  # noqa: NPY002
