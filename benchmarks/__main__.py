@@ -24,13 +24,13 @@ SHORT = (
     engine.per_sample,
     engine.choices,
     engine.other_outputs,
-    engine.best_three,
     own_policy.against_a_loop,
     engine.rare_events,
     engine.two_cores,
-    engine.tenfold_memory,
     slow_simulator.two_cores,
     many_designs.per_sample,
+    many_designs.other_calls,
+    builds.first_selection,
 )
 
 

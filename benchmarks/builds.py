@@ -8,6 +8,7 @@ import tarfile
 import tempfile
 import time
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +18,25 @@ from ocba.book.publish.pages.performance import Reading
 
 ROOT = Path(__file__).parents[1]
 SMALL_JOB = "import ocba; ocba.simulate(ocba.INSTANCE_1, 'ocba-2', 1000)"
+SELECTION = "import ocba; print(ocba.select_best(lambda i, rng: rng.normal(i, 3), 5, 1000))"
 WAITS = {
     "first": ("The first result of `simulate` after installing", "most of it to compile"),
     "later": ("The same in a later process", "most of it to import"),
     "full": ("A full build of the book", "with no compiled code and no stored run"),
     "prose": ("A rebuild after a change to one chapter's prose", "only the pages"),
-    "style": ("A rebuild after a change to the plots' style", "every notebook, from stored runs"),
 }
+
+
+def first_selection(rounds: int) -> Iterator[Reading]:
+    """Each process starts with no compiled code."""
+
+    def fresh(program: str) -> float:
+        with tempfile.TemporaryDirectory() as compiled:
+            return _python(ROOT, program, NUMBA_CACHE_DIR=compiled)
+
+    ours, base = np.min([[fresh(SELECTION), fresh("import ocba")] for _ in range(3)], axis=0)
+    measure = "The first `select_best` after installing, over `import ocba`"
+    yield Reading(measure, ours / base, f"{ours:.1f} s against {base:.1f} s", 5)
 
 
 def measure(against: str | None) -> tuple[list[Reading], list[Reading]]:
@@ -41,7 +54,7 @@ def measure(against: str | None) -> tuple[list[Reading], list[Reading]]:
         ratios = [_error_bars(old, new, against)]
     for times in (ours, theirs):
         times["compilation"] = times["first"] - times["later"]
-    for key in ("compilation", "full", "prose", "style"):
+    for key in ("compilation", "full", "prose"):
         detail = f"{ours[key]:.1f} s against {theirs[key]:.1f} s"
         ratios.append(Reading(f"Time, over {against}'s: {key}", ours[key] / theirs[key], detail))
     return waits, ratios
@@ -52,9 +65,7 @@ def _times(folder: Path) -> dict[str, float]:
     first, later = np.min([_small_jobs(folder) for _ in range(3)], axis=0)
     times = {"first": first, "later": later, "full": _build(folder)}
     _edit(folder / "notebooks/linear-regret.ipynb", '"# ', '"# Edited: ')
-    times["prose"] = _build(folder)
-    _edit(folder / "ocba/plots/style.py", "#0072B2", "#0072B3")
-    return times | {"style": _build(folder)}
+    return times | {"prose": _build(folder)}
 
 
 def _small_jobs(folder: Path) -> list[float]:

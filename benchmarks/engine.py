@@ -1,7 +1,6 @@
 """What a sample costs, and how the engine scales."""
 
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -57,13 +56,6 @@ def other_outputs(rounds: int) -> Iterator[Reading]:
         yield _of_samples(f"A sample of {kind} outputs, over a Gaussian one", times, 2)
 
 
-def best_three(rounds: int) -> Iterator[Reading]:
-    three = ocba.Problem(ocba.INSTANCE_1.means, ocba.INSTANCE_1.stds, top=3)
-    for policy in ("ocba-2", "ocba-m", "knowledge-gradient"):
-        times = best_times(simulation(policy, problem=three), simulation(policy), rounds=rounds)
-        yield _of_samples(f"A sample of `{policy}` with `top=3`, over one with `top=1`", times, 4)
-
-
 def _of_samples(measure: str, times: list[float], target: float) -> Reading:
     ours, base = (1e9 * seconds / SAMPLES for seconds in times)
     return Reading(measure, ours / base, f"{ours:.1f} ns against {base:.1f} ns", target)
@@ -89,22 +81,3 @@ def two_cores(rounds: int) -> Iterator[Reading]:
         one, two = best_times(*jobs, rounds=rounds)
         value, detail = one / two, f"{two:.2f} s against {one:.2f} s"
     yield Reading("`simulate`: speed on two cores over one", value, detail, 1.8, at_least=True)
-
-
-def tenfold_memory(rounds: int) -> Iterator[Reading]:
-    """It starts above the 1,024 paths that a run keeps for its plug-in values."""
-    job = partial(simulation, replications=4 * REPLICATIONS)
-    job()()
-    base, peak = _peak(job()), _peak(job(budget=10 * BUDGET))
-    detail = f"{peak:.1f} MB against {base:.1f} MB"
-    yield Reading("Peak memory with ten times the budget", peak / base, detail, 1.1)
-
-
-def _peak(job: Callable[[], object]) -> float:
-    """The most that Python and NumPy held at once, in MB. The kernels allocate nothing."""
-    tracemalloc.start()
-    try:
-        job()
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()

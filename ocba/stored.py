@@ -225,7 +225,7 @@ _ATTRIBUTES: dict[str, Callable[[Any], State]] = {
     "RareEvents": lambda state: (
         {"paths": np.full(len(state["ess"]), state["replications"])} | state
     ),
-    "League": lambda state: {"_settings": {}} | state,
+    "League": lambda state: {"_settings": {}, "runs": {}} | state,
 }
 
 

@@ -72,7 +72,7 @@ def test_tied_sample_means_starve_no_design(options):
         for value in (0, 1, 1, 0):
             selector.tell(design, value)
     assert np.bincount([selector.ask() for _ in range(400)], minlength=4).min() >= 50
-    assert selector.result().approximate_pcs == 0.5**3
+    assert selector.result().approximate_pcs == pytest.approx(1 / 4, abs=0.02)
 
 
 def test_ties_that_keep_recurring_starve_no_design_by_default():

@@ -101,7 +101,8 @@ def test_the_approximate_pcs_is_about_the_border_and_not_the_order():
     selector = ocba.Selector(4, top=2, stds=[1] * 4)
     for design, output in enumerate([9, 9, 7, -50]):
         selector.tell(design, output)
-    assert selector.result().approximate_pcs == pytest.approx(stats.norm.cdf(np.sqrt(2)) ** 2)
+    exact = 1 - np.exp(ocba.exact_log_pfs(ocba.Problem([9, 9, 7], [1] * 3, True), [1] * 3))
+    assert selector.result().approximate_pcs == pytest.approx(exact, abs=0.015)
 
 
 def test_there_is_no_result_until_enough_designs_have_an_output():

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ocba import _checks
@@ -25,7 +24,16 @@ from ocba.policies.kinds import N0
 from ocba.problem import Problem, as_problem, lack_of_theory
 
 Entrant = str | Policy | Mapping[str, Any]
-_OWN_OPTIONS = ("policy", "name", "n0", "increment", "variances", "reserve")
+_OWN_OPTIONS = (
+    "policy",
+    "name",
+    "n0",
+    "increment",
+    "variances",
+    "reserve",
+    "method",
+    "replications",
+)
 _SELECT_BEST = {"n0": N0, "increment": 1, "variances": "estimated", "reserve": RESERVE}
 _TOP_UP = 50  # times the replications, at most
 
@@ -37,10 +45,12 @@ def compare(
     *,
     replications: int = 10_000,
     precision: float | None = 0.1,
+    stop_below: float = 0.0,
     n0: int = N0,
     increment: int = 1,
     variances: str | None = None,
     reserve: float = 0.0,
+    keep_paths: bool = False,
     seed: Seed = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -57,13 +67,15 @@ def compare(
             not Gaussian, only plain paths are run. The printed result then says so.
         policies: Names, results of `ocba.policy`, or dictionaries such as
             `{"policy": "ocba", "reserve": 0.4}`. A dictionary may also set `name`, `n0`,
-            `increment` and `variances` for that policy alone. The name "select_best" stands for
-            what that function does by default, whatever the settings of the others are.
+            `increment`, `variances`, `method` and `replications` for that policy alone. The name
+            "select_best" stands for that function's defaults, whatever the others' settings are.
         budgets: The numbers of samples at which to compare.
         replications: Plain paths for each policy. Rare events start with as many, and may take
             fifty times that.
         precision: The relative standard error to aim for, or None for plain paths alone.
+        stop_below: Stop a policy's rare events once its PFS is clearly below this.
         n0: Initial samples of each design, for the policies that take them.
+        keep_paths: Keep each policy's plain run, with its paths, in the result's `runs`.
 
     The other arguments are those of `simulate`. A policy's random numbers depend on the seed and
     its name, and not on the other policies.
@@ -79,35 +91,43 @@ def compare(
     """
     shared = {"n0": n0, "increment": increment, "variances": variances, "reserve": reserve}
     entrants = _entrants(as_problem(problem), policies, shared)
+    paths = {
+        name: _checks.whole("replications", own.pop("replications", replications), 2, most=1e11)
+        for name, own in entrants.items()
+    }
     setups = {name: checked_setup(problem, **options) for name, options in entrants.items()}
     for setup in setups.values():  # so that no refusal comes after long work
         samples = checked_budgets(setup, "budgets", budgets)
     if not samples.size:
         raise ValueError("budgets must hold at least one budget")
-    replications = _checks.whole("replications", replications, 2, most=1e11)
+    stop_below = _checks.fraction("stop_below", stop_below)
+    keep_paths = _checks.flag("keep_paths", keep_paths)
     precision = None if precision is None else checked_precision(precision)
     if lack_of_theory(problem):
         precision = None
     root, executor = seed_sequence(seed), as_executor(executor)
 
-    curves: dict[str, Curve] = {}
+    curves, runs = dict[str, Curve](), dict[str, Run]()
     with progress_bar("compare", progress) as bar:
         for name, options in entrants.items():
             first, second = substream(root, zlib.crc32(ascii(name).encode())).spawn(2)
-            options |= {"replications": replications, "executor": executor}
+            options |= {"replications": paths[name], "executor": executor}
             options["progress"] = Portion(bar, 0.25 / len(entrants))
-            plain = simulate(
-                problem, budget=samples[-1], checkpoints=samples, seed=first, **options
-            )
+            own: dict[str, Any] = {"checkpoints": samples, "keep_paths": keep_paths, "seed": first}
+            plain = simulate(problem, budget=samples[-1], **own, **options)
             options["progress"] = rest = Portion(bar, 0.75 / len(entrants))
-            rare = _go_further(plain, precision, options | {"seed": second})
+            rare = _go_further(
+                plain, precision, options | {"seed": second, "stop_below": stop_below}
+            )
             if rare is None:
                 rest.update(1.0)
             else:
                 _warn_of_doubts(name, plain, rare)
             curves[name] = joined(plain, rare)
+            if keep_paths:
+                runs[name] = plain
     settings = {name: setup.description for name, setup in setups.items()}
-    return League(problem, samples.astype(np.int64), curves, settings)
+    return League(problem, plain.samples, runs, curves, settings)
 
 
 def _entrants(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ocba import _checks, _summary
-from ocba._checks import Ints
-from ocba.engines.estimate import Estimate, to_frame
+from ocba._checks import Floats
+from ocba.engines.estimate import Z95, Estimate, to_frame
 from ocba.engines.rare import RareEvents
 from ocba.engines.run import Run
 from ocba.policies import Policy
@@ -69,6 +69,26 @@ def joined(plain: Run, rare: RareEvents | None) -> Curve:
     return Curve(plain.policy, pfs, eoc, used, plain.regret)
 
 
+def _needed(samples: Any, pfs: Estimate, target: float) -> Estimate:
+    """A budget with no failure says nothing, unless its bound is under the target."""
+    says = (pfs.mean > 0) | (pfs.high <= target)
+    mean, low, high = (
+        _crossing(samples[says], each[says], target) for each in (pfs.mean, pfs.low, pfs.high)
+    )
+    if np.isnan(high):
+        mean, low = np.nan, np.fmin(low, samples[says].max(initial=0))
+    return Estimate(*np.array([mean, (high - low) / (2 * Z95), low, high]))
+
+
+def _crossing(samples: Any, curve: Floats, target: float) -> float:
+    below = np.flatnonzero(curve <= target)
+    if not below.size:
+        return np.nan
+    pair = [below[0], max(below[0] - 1, 0)]
+    logs = np.log(np.where(curve[pair] > 0, curve[pair], target / 100))
+    return float(np.interp(np.log(target), logs, samples[pair]))
+
+
 def _regret(value: Estimate) -> str:
     return _summary.plus_minus(value.mean, value.stderr)
 
@@ -80,6 +100,7 @@ class League(Stored):
     Attributes:
         problem: The problem that was run.
         samples: The budgets.
+        runs: With `keep_paths`, each policy's plain run, by name.
 
     Examples:
         >>> league = ocba.compare(ocba.Problem([0, 1], [1, 1]), ["equal"], [10, 200])
@@ -88,7 +109,8 @@ class League(Stored):
     """
 
     problem: Problem
-    samples: Ints
+    samples: Any
+    runs: dict[str, Run]
     _curves: dict[str, Curve]
     _settings: dict[str, str]
 
@@ -111,6 +133,17 @@ class League(Stored):
         budget times the EOC, so look at that too.
         """
         return {name: curve.regret for name, curve in self._curves.items()}
+
+    def samples_needed(self, pfs: float) -> dict[str, Estimate]:
+        """The budget at which each policy's PFS first falls to this, by name.
+
+        The logarithm of the PFS is drawn straight from one budget to the next, and so are the ends
+        of its interval. Where the PFS is not clearly that low by the last budget, only `low` is
+        known. A PFS that is that low at the first budget needs that budget.
+        """
+        if not 0 < (target := _checks.fraction("pfs", pfs)) < 1:
+            raise ValueError(f"pfs must be above 0 and below 1, got {pfs!r}")
+        return {name: _needed(self.samples, curve, target) for name, curve in self.pfs.items()}
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each policy and budget.

@@ -1,6 +1,5 @@
 """Policies that know their budget, and drop designs in rounds. A round is drawn at once."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,18 +20,19 @@ class Round(NamedTuple):
     extra: float = 0.0  # an odd last sample, which goes to the design that is ahead
 
 
-def schedule(setup: Setup, budget: float) -> Iterator[Round]:
+def schedule(setup: Setup, budget: float) -> list[Round]:
     """A policy's rounds, made to cost the budget exactly.
 
-    Every design gets a sample, and the last round gets what rounding has left.
+    Every design gets a sample, and the last round gets what rounding has left. A round with no
+    samples changes no rank, so the one before it drops its designs too.
     """
     entering, targets = setup.policy.rule.function(setup.problem.k, budget)
-    had, left = 0.0, budget
+    rounds, had, left = list[Round](), 0.0, budget
     for count, target, kept in zip(entering[:-1], targets[:-1], entering[1:], strict=True):
         samples = min(max(target, 1.0) - had, left // count)
         had, left = had + samples, left - samples * count
-        yield Round(count, samples, kept)
-    yield Round(entering[-1], left // entering[-1], 1, left % entering[-1])
+        rounds.append(Round(count, samples, kept) if samples else rounds.pop()._replace(kept=kept))
+    return [*rounds, Round(entering[-1], left // entering[-1], 1, left % entering[-1])]
 
 
 class Tournament:
@@ -108,5 +108,5 @@ class Rounds(Engine):
 
     def _begin(self) -> None:
         budget = self.trace.samples[self._at]
-        self._rounds = list(schedule(self.setup, budget))[::-1]
+        self._rounds = schedule(self.setup, budget)[::-1]
         self._paths = Tournament(self.setup, self._lanes, new_rng([self._seed, int(budget)]))

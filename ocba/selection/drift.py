@@ -91,7 +91,7 @@ class Stretches(NamedTuple):
             sizes = np.sum(weights * gaps, axis=0) / total
             noise = np.sum(weights * (gaps - sizes) ** 2, axis=0) / (total * (shared - 1))
         noise = np.where(shared > 1, noise, whole.noise)
-        within = Gaps(leader, sizes, noise, np.maximum(shared - 1, 1), np.zeros(sizes.size))
+        within = Gaps(leader, sizes, noise, np.maximum(shared - 1, 1), *np.zeros((2, sizes.size)))
         return within.where(shared > 0, whole)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ocba._checks import Bools, Floats, Ints
+from ocba.goals import Goal
 from ocba.lanes.observed import CONSTANT, typical_variance
 from ocba.selection.table import Records
 
@@ -58,7 +59,8 @@ class Statistics(NamedTuple):
 class Gaps(NamedTuple):
     """For each design: how far it trails the leader, and that estimate's variance and freedom.
 
-    `skews` holds the estimates' own skewness, which falls as the root of the outputs.
+    `skews` holds the estimates' own skewness, which falls as the root of the outputs. `shared` is
+    the part of each variance that comes from the leader, and so is common to the gaps.
     """
 
     leader: int
@@ -66,17 +68,7 @@ class Gaps(NamedTuple):
     noise: Floats
     freedom: Floats
     skews: Floats
-
-    def chance_of_beating(self, others: Ints) -> float:
-        """The product of the chances, by Student's t, that the leader beats each of these."""
-        from scipy.special import stdtr
-
-        with np.errstate(all="ignore"):
-            counts = self.freedom + 1
-            noise = self.noise * allowance_for_skew(self.skews * np.sqrt(counts), counts)
-            beats = stdtr(self.freedom, self.sizes / np.sqrt(noise))
-        beats[(self.noise == 0) & (self.sizes == 0)] = 0.5
-        return float(beats[others[others != self.leader]].prod())
+    shared: Floats
 
     def where(self, kept: Bools, other: "Gaps") -> "Gaps":
         """These gaps for the designs that are `kept`, and the other ones for the rest."""
@@ -135,7 +127,7 @@ def gaps_to(seen: Statistics, pairs: Pairs, leader: int) -> Gaps:
             noise = np.maximum(noise, variances / counts[leader] + variances[leader] / counts)
         thirds = cubes / counts**3
         skews = (thirds[leader] - thirds) / noise**1.5
-        gaps = Gaps(leader, scores[leader] - scores, noise, freedom, skews)
+        gaps = Gaps(leader, scores[leader] - scores, noise, freedom, skews, own[leader] + 0 * own)
         if not pairs.stored:
             return gaps
         return _paired_where_surer(gaps, counts, variances, pairs)
@@ -159,22 +151,27 @@ def _paired_where_surer(whole: Gaps, counts: Floats, variances: Floats, pairs: P
     covariances = (variances + variances[leader] - spreads) / 2
     excess = -2 * shared * covariances / (counts * counts[leader])
     whole = whole._replace(noise=whole.noise + np.where(shared > 1, np.maximum(excess, 0), 0))
-    paired = Gaps(leader, sizes, spreads / shared, shared - 1, cubes / (shared * spreads) ** 1.5)
+    skews = cubes / (shared * spreads) ** 1.5
+    paired = Gaps(leader, sizes, spreads / shared, shared - 1, skews, np.zeros(counts.size))
     return paired.where((shared > 1) & (paired.noise <= whole.noise), whole)
 
 
-def gaps_to_best(candidates: Ints, scores: Floats, compare: Comparison) -> Gaps:
-    """Start from the first candidate with the best mean, and pass the lead on until none is ahead.
+def settle(goal: Goal, order: Ints, seen: Statistics, compare: Comparison) -> tuple[Ints, Gaps]:
+    """Select among these candidates, by their gaps to the most sampled of those selected.
 
-    Different pairs are compared on different outputs, so the lead can go round in a circle. The
-    surest of those who held it then keeps it.
+    Different pairs are compared on different outputs, so that can change the selection, and the
+    lead can go round in a circle. The surest of those who held it then keeps it.
     """
-    tried: dict[int, Gaps] = {}
-    leader = int(candidates[np.nanargmax(scores[candidates])])
-    while leader not in tried:
-        tried[leader] = gaps = compare(leader)
-        if not (gaps.sizes[candidates] < 0).any():
-            return gaps
-        leader = int(candidates[np.nanargmin(gaps.sizes[candidates])])
-    everyone = np.arange(scores.size)
-    return max(tried.values(), key=lambda gaps: gaps.chance_of_beating(everyone))
+    order, scores = order[seen.counts[order] > 0], seen.scores
+    tried: dict[int, tuple[Ints, Gaps]] = {}
+    while True:
+        selected = goal.select(goal.sign * scores, order)
+        leader = int(selected[seen.counts[selected].argmax()])
+        if leader in tried:
+            break
+        tried[leader] = selected, (gaps := compare(leader))
+        scores = seen.scores[leader] - gaps.sizes
+    if leader == gaps.leader:
+        return selected, gaps
+    with np.errstate(all="ignore"):
+        return max(tried.values(), key=lambda each: np.nanmin(each[1].sizes / each[1].noise ** 0.5))

@@ -18,7 +18,7 @@ from ocba.lanes.jit.compiling import borrow, for_types
 from ocba.lanes.jit.waiting import can_wait, in_python
 from ocba.lanes.state import RNG, RULE, STATE
 from ocba.policies import Policy, as_policy
-from ocba.selection.gaps import Pairs, Statistics, gaps_to, gaps_to_best
+from ocba.selection.gaps import Pairs, Statistics, gaps_to, settle
 from ocba.selection.table import TABLE, Observed, Records, blank_state, load_observed, observed
 
 # Pairing reads every output. A plan then has one sample for every so many beyond the first stage.
@@ -160,18 +160,11 @@ class Planner:
         return among[plan].tolist()
 
     def _paired_table(self, pairs: Pairs) -> Records:
-        """A copy in which each mean trails the leader's by as much as on their shared streams.
-
-        For the best m, the leader may have had few streams. The most sampled design has had them
-        all, so the others are then measured against it.
-        """
+        """A copy in which each mean trails the leader's by as much as on their shared streams."""
         table = self._table.copy()
         counts, means = table["count"], table["mean"]
         seen = Statistics(counts, means, table["variance"], table["cubes"], self._settings.known)
-        if self._goal.top == 1:
-            gaps = gaps_to_best(self._order, means, partial(gaps_to, seen, pairs))
-        else:
-            gaps = gaps_to(seen, pairs, int(counts.argmax()))
+        _, gaps = settle(self._goal, self._order, seen, partial(gaps_to, seen, pairs))
         table["mean"] = means[gaps.leader] - gaps.sizes
         return table
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from ocba import _summary
 from ocba._checks import Floats, Ints
 from ocba.goals import Goal
 from ocba.selection.designs import Designs
-from ocba.selection.gaps import Comparison, Statistics, gaps_to_best
+from ocba.selection.gaps import Comparison, Statistics, settle
 from ocba.selection.outputs import name_of
+from ocba.selection.posterior import Posterior
 from ocba.stored import Stored
 
 if TYPE_CHECKING:
@@ -32,9 +34,6 @@ class Selection(Stored):
         means: Each design's sample mean; NaN without a sample.
         stds: The given stds, or else the sample stds; NaN without two samples.
         counts: The outputs recorded for each design.
-        approximate_pcs: A rough probability that the selection is correct. It multiplies the
-            probabilities, by Student's t, that each selected design beats each other one, with an
-            allowance for skew. It treats the counts as fixed, and is no guarantee.
         guaranteed: Whether a guarantee was asked for, its procedure ran to the end, and the
             outputs were not plainly dependent.
         confidence: The probability that was asked for, or None.
@@ -51,7 +50,7 @@ class Selection(Stored):
     means: Floats
     stds: Floats
     counts: Ints
-    approximate_pcs: float
+    _posterior: Posterior
     _top: tuple[int, ...]
     _items: Designs
     guaranteed: bool = False
@@ -60,10 +59,16 @@ class Selection(Stored):
     bounds: tuple[float, float] | None = None
     _ended: bool = False
     _doubts: tuple[str, ...] = ()  # `run` warns of each
-    _paired: tuple[
-        Floats, ...
-    ] = ()  # unless means are compared: each gap to `best`, and its stderr
+    _paired: tuple[Floats, ...] = ()  # each gap to `best` and its stderr, unless by the means
     _remarks: tuple[str, ...] = ()
+
+    @cached_property
+    def approximate_pcs(self) -> float:
+        """A rough probability that the selection is correct, and no guarantee.
+
+        It draws the true means by Student's t, with an allowance for skew.
+        """
+        return self._posterior.chance_of(np.array(self._top))
 
     @property
     def top(self) -> list[int]:
@@ -131,7 +136,10 @@ class Selection(Stored):
         cut = "" if self.confidence is None else "The procedure has not ended. "
         if math.isnan(self.approximate_pcs):
             return f"{cut}There is no approximate PCS until every design has a standard error."
-        pcs = "above 0.999" if self.approximate_pcs > 0.999 else f"{self.approximate_pcs:.3f}"
+        digits = 3 if self.approximate_pcs > 0.98 else 2
+        pcs = (
+            "above 0.999" if self.approximate_pcs > 0.999 else f"{self.approximate_pcs:.{digits}f}"
+        )
         return f"{cut}Approximate PCS {pcs}, which is no guarantee."
 
     @property
@@ -157,25 +165,21 @@ def summarise(
     goal: Goal,
     designs: Designs,
 ) -> Selection:
-    """Select `top` of the candidates, one after another. A tie goes to the first."""
-    top, sign = goal.top, goal.sign
-    if np.count_nonzero(seen.counts) < top:
+    """Select among the candidates. A tie goes to the first."""
+    if np.count_nonzero(seen.counts[candidates]) < (top := goal.top):
         raise ValueError(f"with top={top}, there is no result until {top} designs have an output")
-    ranked = []
-    for _ in range(top):
-        ranked.append(gaps_to_best(candidates, seen.scores, compare))
-        candidates = candidates[candidates != ranked[-1].leader]
-    gaps, selected = ranked[0], tuple(each.leader for each in ranked)
-    others = np.delete(np.arange(seen.counts.size), selected)
+    selected, gaps = settle(goal, candidates, seen, compare)
+    best = int(selected[0])
+    shown = gaps if gaps.leader == best else compare(best)
     return Selection(
-        best=gaps.leader,
-        means=sign * seen.scores + 0.0,
+        best=best,
+        means=goal.sign * seen.scores + 0.0,
         stds=np.sqrt(seen.variances),
         counts=seen.counts.astype(np.int64),
-        approximate_pcs=math.prod(each.chance_of_beating(others) for each in ranked),
-        _top=selected,
+        _posterior=Posterior(goal, gaps, seen.scores[gaps.leader]),
+        _top=tuple(selected.tolist()),
         _items=designs,
-        _paired=(gaps.sizes, np.sqrt(gaps.noise)) if shows_gaps else (),
+        _paired=(shown.sizes, np.sqrt(shown.noise)) if shows_gaps else (),
     )
 
 

@@ -83,17 +83,40 @@ def _log_wins(problem: Problem, counts: ArrayLike) -> Floats:
     errors = problem.stds / np.sqrt(counts)
     gaps, rivals = problem.gaps, np.flatnonzero(problem.gaps > 0)
     ceilings = log_ndtr(-gaps[rivals] / np.hypot(errors[rivals], errors[gaps.argmin()]))
-    wins = np.full(rivals.size, -np.inf)
-    for at in np.argsort(-ceilings):
-        j = rivals[at]
-        if ceilings[at] + np.log(gaps[j] / gaps[rivals].min()) >= wins.max() - 50:
-            offsets, slopes = (gaps - gaps[j]) / errors, errors[j] / errors
-            wins[at] = _log_win(np.delete(offsets, j), np.delete(slopes, j))
-    return wins
+    costs = np.log(gaps[rivals] / gaps[rivals].min())
+    wins, left = np.full(problem.k, -np.inf), np.ones(rivals.size, dtype=bool)
+    while (left := left & (ceilings + costs >= wins.max() - 40)).any():
+        at = np.argmax(np.where(left, ceilings, -np.inf))
+        found, most = _log_wins_near(rivals[at], (gaps - gaps[rivals[at]]) / errors, errors)
+        wins = np.where(np.isfinite(wins) | np.isnan(found), wins, found)
+        left, ceilings = left & np.isnan(found[rivals]), np.fmin(ceilings, most[rivals])
+        left[at] = False
+    return wins[rivals]
 
 
-def _log_win(offsets: Floats, slopes: Floats) -> float:
-    """log ∫ φ(z) Π Φ(offset + slope · z) dz.
+def _log_wins_near(j: int, offsets: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """The same for design j, and for each other whose integrand its grid holds. The rest are NaN.
+
+    That of design i is its density, times the chance that each other design is lower. Also return
+    a ceiling for each: to win, it must be above a node, or else all the others must be below that.
+    """
+    from scipy.special import log_ndtr, logsumexp
+
+    slopes = errors[j] / errors
+    mode, u, weights = _grid(np.delete(offsets, j), np.delete(slopes, j))
+    z = slopes * (u[:, None] - (-offsets / slopes - mode))
+    below = log_ndtr(z)
+    others = below.sum(axis=1, keepdims=True) - below
+    values = others - z**2 / 2
+    most = np.where(z > 0, np.maximum(-(z**2) / 2, others), 0).min(axis=0) + np.log(2)
+    fits = (slopes < 2) & (z[-1] > 0) & (values[[0, -1]].max(axis=0) < values.max(axis=0) - 30)
+    fits[j] = True
+    logs = logsumexp(values, b=weights[:, None], axis=0) + np.log(slopes / np.sqrt(2 * np.pi))
+    return np.where(fits, logs, np.nan), most
+
+
+def _grid(offsets: Floats, slopes: Floats) -> tuple[float, Floats, Floats]:
+    """The mode of φ(z) Π Φ(offset + slope · z), and the nodes and weights for its integral.
 
     The integrand is log-concave and falls at least as fast as φ around its mode, so ten units
     on each side hold all of it. A steep factor is nearly a step, so panels shrink
@@ -101,7 +124,7 @@ def _log_win(offsets: Floats, slopes: Floats) -> float:
     which can be so large that adding 10 to it changes nothing.
     """
     from scipy.optimize import brentq
-    from scipy.special import erfcx, log_ndtr, logsumexp
+    from scipy.special import erfcx
 
     def gradient(z: float) -> float:
         hazards = np.sqrt(2 / np.pi) / erfcx(-(offsets + slopes * z) / np.sqrt(2))
@@ -118,6 +141,4 @@ def _log_win(offsets: Floats, slopes: Floats) -> float:
     edges = np.unique(np.clip(edges, -10, 10))
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2
-    u = edges[:-1, None] + half * (1 + nodes)
-    values = log_ndtr(slopes * (u[..., None] - steps)).sum(axis=-1) - (mode + u) ** 2 / 2
-    return float(logsumexp(values, b=half * weights) - np.log(2 * np.pi) / 2)
+    return mode, np.ravel(edges[:-1, None] + half * (1 + nodes)), np.ravel(half * weights)

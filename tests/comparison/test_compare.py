@@ -216,3 +216,31 @@ def test_a_summary_says_when_the_pilots_cannot_tell_the_best_two_apart(successes
     problem = ocba.Problem.from_outputs(pilots)
     for result in (ocba.compare(problem, ["equal"], [60]), ocba.simulate(problem, "equal", 60)):
         assert ("The pilots cannot tell designs" in repr(result)) == is_doubted
+
+
+@pytest.mark.parametrize("precision", [None, 0.1])
+def test_the_samples_needed_cover_the_exact_number(precision):
+    pair, budgets = ocba.Problem([0, 1], [5, 5]), np.arange(100, 900, 100)
+    league = ocba.compare(pair, ["equal"], budgets, precision=precision)
+    need = league.samples_needed(0.0227501)["equal"]  # Φ(−2)
+    assert_within_error(need.mean, 400, need.stderr)
+    assert need.stderr < 25
+    beyond = league.samples_needed(1e-5)["equal"]
+    assert np.isnan(beyond.mean) and beyond.low == 800
+    assert league.samples_needed(0.5)["equal"].mean == 100
+    with refused("^pfs must be"):
+        league.samples_needed(0)
+
+
+def test_a_budget_with_no_failure_is_not_taken_for_one_that_reaches_a_target():
+    league = ocba.compare(PROBLEM, ["equal"], BUDGETS, replications=300, precision=None)
+    need = league.samples_needed(1e-6)["equal"]
+    assert np.isnan(need.mean) and need.low <= 120
+
+
+def test_rare_events_stop_below_a_pfs_and_an_entrant_may_leap_with_paths_of_its_own():
+    frame = ocba.compare(PROBLEM, ["equal"], [400, 900, 2000], stop_below=1e-8).to_frame()
+    assert frame.estimator.tolist() == ["rare events", "rare events", "plain"]
+    leaper = {"policy": "ocba-2-um", "method": "leap", "replications": 7, "name": "far"}
+    run = ocba.compare(PROBLEM, [leaper], [1e20], precision=None, keep_paths=True).runs["far"]
+    assert run.counts.shape == (1, 7, 3)

@@ -260,13 +260,13 @@ def test_an_early_result_marks_what_is_unknown():
     assert np.isnan(result.approximate_pcs)
 
 
-def test_the_approximate_pcs_multiplies_welchs_probabilities():
+def test_the_approximate_pcs_is_welchs_for_two_designs_and_counts_the_leaders_luck_once():
     outputs = [[1.0, 2.5, 0.2], [2.0, 4.0, 3.5, 2.2], [3.0, -1.0, 2.0, 0.0, 4.0]]
-    tests = (stats.ttest_ind(outputs[1], outputs[i], equal_var=False) for i in (0, 2))
-    expected = np.prod([1 - test.pvalue / 2 for test in tests])
-    assert told(outputs).result().approximate_pcs == pytest.approx(expected)
-    known = told([[0], [5]], stds=[3, 4]).result()
-    assert known.approximate_pcs == pytest.approx(stats.norm.cdf(1))
+    expected = 1 - stats.ttest_ind(*outputs[:2], equal_var=False).pvalue / 2
+    assert told(outputs[:2]).result().approximate_pcs == pytest.approx(expected, abs=0.012)
+    known = told([[0], [5], [1]], stds=[3, 4, 1]).result()
+    exact = 1 - np.exp(ocba.exact_log_pfs(ocba.Problem([0, 5, 1], [3, 4, 1]), [1, 1, 1]))
+    assert known.approximate_pcs == pytest.approx(exact, abs=0.02)  # of 10,000 draws
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e200, 10**400, None, "1", [1, np.nan], 1j])

@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal
 
 import ocba
 from ocba import Problem, exact_log_eoc, exact_log_pfs
-from ocba.theory.fixed import plugin_logs
+from ocba.theory.fixed import _log_wins_near, plugin_logs
 
 THREE = Problem([0, 1, 0.6], [2, 1, 1.5])
 
@@ -113,3 +113,13 @@ def test_either_of_two_tied_best_designs_is_a_correct_selection():
 def test_bad_counts_are_named(function, counts):
     with refused("^counts "):
         function(THREE, counts)
+
+
+@pytest.mark.parametrize("samples", [1, 300, 1e6])
+def test_rivals_that_share_a_grid_get_what_their_own_would_give(samples):
+    rng = np.random.default_rng(0)
+    problem = ocba.Problem(rng.normal(size=60), rng.lognormal(0, 0.7, 60))
+    gaps, errors = problem.gaps, problem.stds / np.sqrt(samples)
+    own = [_log_wins_near(j, (gaps - gaps[j]) / errors, errors)[0][j] for j in np.flatnonzero(gaps)]
+    found = ocba.exact_log_pfs(problem, np.full(60, samples))
+    assert found == pytest.approx(np.logaddexp.reduce(own), rel=1e-10, abs=1e-10)

@@ -1,19 +1,18 @@
 """Races by plain Monte Carlo, with a reserve and without, beside the bound of proposition G."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.book.chapters.race import Entrant, Need, plain_need
+from ocba.book.chapters.race import Entrant, Need
 from ocba.book.chapters.shapes import Shape, gaussian
 from ocba.book.claims import measures, rules
 from ocba.book.study import text
 from ocba.book.study.case import Case
 from ocba.book.study.study import Study
-from ocba.engines.run import Run
+from ocba.engines.estimate import Estimate
 from ocba.plots.chart import Chart
 from ocba.policies import as_policy
 from ocba.theory.bounds import light_tail_bound
@@ -33,11 +32,10 @@ class Contest:
     case: Case
     shape: Shape
     reserve: float
-    runs: dict[Entrant, Run]
-
-    @cached_property
-    def needs(self) -> dict[Entrant, Need]:
-        return {e: plain_need(run.samples, run.pfs, TARGET) for e, run in self.runs.items()}
+    samples: Floats = field(default_factory=lambda: np.empty(0))
+    paths: int = 0
+    pfs: dict[Entrant, Estimate] = field(default_factory=dict)
+    needs: dict[Entrant, Need] = field(default_factory=dict)
 
     def bound(self, samples: Floats) -> Floats:
         """For the entrants with a reserve. It is infinite if a tail is heavy."""
@@ -53,16 +51,15 @@ class Contest:
 
     @property
     def breaks_the_bound(self) -> bool:
-        held = (run for entrant, run in self.runs.items() if entrant.reserve)
-        return any(np.any(rules.span(run.pfs)[0] > self.bound(run.samples)) for run in held)
+        held = (pfs for entrant, pfs in self.pfs.items() if entrant.reserve)
+        return any(np.any(rules.span(pfs)[0] > self.bound(self.samples)) for pfs in held)
 
     @property
     def behind_equal_until(self) -> float:
         """The last budget at which an entrant with a reserve is clearly worse than equal shares."""
-        equal = self.runs[EQUAL]
-        held = (run for entrant, run in self.runs.items() if entrant.reserve)
-        is_behind = np.any([rules.excess(run.pfs, equal.pfs) > _CLEAR for run in held], axis=0)
-        return float(equal.samples[is_behind].max(initial=0))
+        held = (pfs for entrant, pfs in self.pfs.items() if entrant.reserve)
+        is_behind = np.any([rules.excess(pfs, self.pfs[EQUAL]) > _CLEAR for pfs in held], axis=0)
+        return float(self.samples[is_behind].max(initial=0))
 
     @property
     def slack(self) -> float:
@@ -77,24 +74,32 @@ def race(
     study: Study, shapes: dict[str, Shape], policies: list[str], reserve: float
 ) -> dict[str, Contest]:
     """A problem with a heavy tail has no bound, and is raced as far as a Gaussian one would be."""
-    field = [Entrant(as_policy(name), kept) for name in policies for kept in (0, reserve)]
+    entered = [
+        EQUAL,
+        *(Entrant(as_policy(name), kept) for name in policies for kept in (0, reserve)),
+    ]
     contests = {}
     for name, shape in shapes.items():
         case = study.case(name, shape.problem)
         light = shape if shape.log_mgf else gaussian(shape.problem)
         budget = case.budget_near(
-            Contest(case, light, reserve, {}).promised_by(_LOWEST_BOUND), _LONGEST
+            Contest(case, light, reserve).promised_by(_LOWEST_BOUND), _LONGEST
         )
-        paths, runs = int(np.clip(_WORK // budget, 2_000, 10_000)), {}
-        for entrant in (EQUAL, *field):
-            options = {"reserve": entrant.reserve, "variances": "estimated", "n0": max(case.n0, 2)}
-            runs[entrant] = study.simulate(case, entrant.policy, budget, paths, **options)
-        contests[name] = Contest(case, shape, reserve, runs)
+        paths, n0 = int(np.clip(_WORK // budget, 2_000, 10_000)), max(case.n0, 2)
+        t = np.geomspace(shape.problem.k * n0, budget, 40).round()
+        options = {"variances": "estimated", "n0": n0, "precision": None}
+        league = study.compare(case, [each.arguments for each in entered], t, paths, **options)
+        pfs = dict(zip(entered, league.pfs.values(), strict=True))
+        needs = dict(
+            zip(entered, map(Need.of, league.samples_needed(TARGET).values()), strict=True)
+        )
+        size = study.size(paths, case)
+        contests[name] = Contest(case, shape, reserve, league.samples, size, pfs, needs)
     return contests
 
 
 def entrants(contests: dict[str, Contest]) -> list[Entrant]:
-    return list(next(iter(contests.values())).runs)
+    return list(next(iter(contests.values())).pfs)
 
 
 def title(name: str) -> str:
@@ -103,22 +108,22 @@ def title(name: str) -> str:
 
 def chart(contest: Contest) -> Chart:
     """Two panels on the same axes. They reach on to where the bound says something."""
-    figure, equal = Chart(2, height=2.9), contest.runs[EQUAL]
+    figure, t = Chart(2, height=2.9), contest.samples
     end = contest.promised_by(_LOWEST_BOUND)
-    end = max(equal.samples[-1], end if np.isfinite(end) else 0)
+    end = max(t[-1], end if np.isfinite(end) else 0)
     limits: dict[str, Any] = {
-        "xlim": (0.9 * equal.samples[0], 1.2 * end),
+        "xlim": (0.9 * t[0], 1.2 * end),
         "ylim": (_LOWEST_BOUND / 2, 1.3),
     }
     for heading, kept in (("No reserve", 0), (f"A reserve of {contest.reserve}", contest.reserve)):
         panel = figure.panel(heading, "PFS", log="xy", **limits)
-        for entrant, run in contest.runs.items():
+        for entrant, pfs in contest.pfs.items():
             if entrant == EQUAL or entrant.reserve == kept:
-                is_seen = run.pfs.mean * run.replications >= _FEWEST_FAILURES
-                panel.curve(run.samples, measures.only(run.pfs, is_seen), run)
+                is_seen = pfs.mean * contest.paths >= _FEWEST_FAILURES
+                panel.curve(t, measures.only(pfs, is_seen), entrant.policy)
         panel.theory(TARGET, "a PFS of 1%")
     if contest.shape.log_mgf:
-        samples = np.geomspace(equal.samples[0], end, 100)
+        samples = np.geomspace(t[0], end, 100)
         bound = np.minimum(contest.bound(samples), 1)
         panel.theory(bound, "the bound", x=samples, linewidth=1.2, linestyle="-")
     return figure

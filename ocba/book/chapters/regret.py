@@ -43,14 +43,16 @@ def run_imed(study: Study, case: Case) -> Run:
     return study.simulate(case, "imed", far, 64, checkpoints=ticks, keep_paths=True)
 
 
-def run(study: Study, case: Case, policy: Policy, variances: str) -> Outcome:
-    paths, method = _PATHS, "exact"
-    if policy.rule.only_explores:
-        paths, method = leaping_paths(case), "leap"
-    if policy.rule.variances != "given":
-        variances = "known"  # it makes no difference, so one run serves
-    options = {"method": method, "variances": variances, "keep_paths": True, "checkpoints": []}
-    found = study.simulate(case, policy, budget(case), paths, **options)
+def race(study: Study, case: Case, policies: list[Policy], variances: str) -> dict[Policy, Outcome]:
+    """A greedy policy leaps."""
+    leap = {"method": "leap", "replications": study.size(leaping_paths(case), case)}
+    options = {"variances": variances, "precision": None, "keep_paths": True}
+    entrants = [{"policy": each} | (leap if each.rule.only_explores else {}) for each in policies]
+    league = study.compare(case, entrants, [budget(case)], _PATHS, **options)
+    return dict(zip(policies, map(_outcome, league.runs.values()), strict=True))
+
+
+def _outcome(found: Run) -> Outcome:
     regrets = measures.regrets(found)[-1]
     regret = {
         MEDIAN: measures.median(regrets),

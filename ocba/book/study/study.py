@@ -22,12 +22,14 @@ from ocba.book.study.cache import Cache, environment
 from ocba.book.study.case import Case
 from ocba.book.study.report import Record
 from ocba.book.study.slider import slider_html
+from ocba.comparison.compare import compare
+from ocba.comparison.league import League
 from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
 from ocba.engines.rare.estimate import LEAST_ESS
 from ocba.engines.run import Run
 from ocba.engines.simulate import simulate
 from ocba.plots.chart import Chart
-from ocba.policies import Policy, as_policy
+from ocba.policies import Policy
 from ocba.policies.kinds import N0
 from ocba.problem import Problem
 
@@ -95,7 +97,7 @@ class Study:
         return in_words(where(self.records, **fields))
 
     def case(self, key: str, problem: Problem) -> Case:
-        """A problem of the chapter's own. Its key enters the seeds of its runs."""
+        """A problem of the chapter's own. Its key names it in the prose and the verdicts."""
         return Case(key, problem, self.n0, self.quick, self.parameters.get("budget"))
 
     def size(self, full: int, case: Case | None = None) -> int:
@@ -120,9 +122,13 @@ class Study:
         """
         most = 4 * self.size(replications, case)
         options = {"precision": LEAST_ESS**-0.5, "max_replications": most} | options
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UnreliableEstimateWarning)
-            return self.run(rare_events, case, policy, budgets, replications, **options)
+        return self.run(rare_events, case, policy, budgets, replications, **options)
+
+    def compare(
+        self, case: Case, policies: Sequence[Any], budgets: Any, replications: int, **options: Any
+    ) -> League:
+        """The same for `ocba.compare`."""
+        return self.run(compare, case, policies, budgets, replications, **options)
 
     def say(self, *paragraphs: str) -> None:
         """Show generated Markdown. Pass users' text through `text.escape`."""
@@ -191,35 +197,42 @@ class Study:
         self,
         engine: Callable[..., Any],
         case: Case,
-        policy: str | Policy,
+        policy: Any,
         budget: Any,
         replications: int,
         **options: Any,
     ) -> Any:
-        """Call an engine through the cache, with a seed made from the run's description.
+        """Call an engine through the cache. `policy` is what it takes after the problem.
 
-        So different runs are independent, and chapters that ask for the same one share it.
+        The seed's key is the notebook's seed, the problem's numbers and the call's arguments. So
+        different runs are independent, and chapters that ask for the same one share it.
         """
         options = {"n0": case.n0, "replications": self.size(replications, case)} | options
         options = {k: v for k, v in sorted(options.items()) if not _is_default(engine, k, v)}
+        given: list[Policy] = []
+
+        def plain(value: Any) -> Any:
+            if not isinstance(value, Policy):
+                return value.tolist()
+            given.append(value)
+            return value.name
+
+        call = json.dumps([engine.__name__, policy, budget, options], default=plain)
+        problem = case.problem
+        numbers = np.array([problem.scores, problem.stds], dtype=np.float32)  # alike on any machine
+        seed = zlib.crc32(f"{self.seed} {problem.top} {call}".encode() + numbers.tobytes())
         shown = {k: v for k, v in options.items() if k not in ("checkpoints", "keep_paths")}
-        sizes = ", ".join(f"{t:g}" for t in (budget if isinstance(budget, Iterable) else [budget]))
-        description = f"{engine.__name__} {as_policy(policy).name} on {case.key} to {sizes}"
-        description += "".join(f", {name}={value}" for name, value in shown.items())
-        seed = zlib.crc32(f"{self.seed} {description}".encode())
-        self._runs[f"{description}, seed={seed}"] = None
+        what = json.dumps([policy, budget, shown], default=plain)
+        self._runs[f"{engine.__name__} on {case.key}: {what}, seed={seed}"] = None
         self._save_records()
-        policy = as_policy(policy)
 
         def run() -> Any:
-            return engine(
-                case.problem, policy, budget, seed=seed, executor=self.executor, **options
-            )
+            with warnings.catch_warnings(action="ignore", category=UnreliableEstimateWarning):
+                return engine(problem, policy, budget, seed=seed, executor=self.executor, **options)
 
-        if policy.rule.users:  # a reader's rule can depend on anything
+        if any(each.rule.users for each in given):  # a reader's rule can depend on anything
             return run()
-        inputs = json.dumps([policy.name, budget, seed, options], default=_listed)
-        return self._cache.get((_ENGINES, engine.__name__, case.problem._key(), inputs), run)
+        return self._cache.get((_ENGINES, problem._key(), seed, call), run)
 
     def _save_figure(self, stem: str, chart: Chart) -> None:
         if self._folder:
@@ -243,12 +256,8 @@ class Study:
             "findings": self._findings,
         }
         for name, content in files.items():
-            encoded = json.dumps(content, indent=1, default=_listed)
+            encoded = json.dumps(content, indent=1, default=lambda array: array.tolist())
             (self._folder / f"{name}.json").write_text(encoded, encoding="utf-8")
-
-
-def _listed(array: np.ndarray) -> Any:
-    return array.tolist()
 
 
 def _is_default(engine: Callable[..., Any], name: str, value: Any) -> bool:

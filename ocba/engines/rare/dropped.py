@@ -27,7 +27,7 @@ class ShiftedRounds:
         self._mixture, self._best = proposal.mixture, setup.problem.best
         self._shift, _ = self._mixture.draw(lanes, setup.n0, rng).later()
         self._paths = Tournament(setup, lanes, rng)
-        self._rounds, self._played = list(schedule(setup, budget)), 0
+        self._rounds, self._played = schedule(setup, budget), 0
         self._failed = np.zeros(lanes, dtype=bool)
         self._counts, self._sums = np.zeros((2, k, lanes))  # of the shifted samples
 
@@ -72,7 +72,7 @@ def suggested(setup: Setup, budget: float, rng: np.random.Generator) -> Mixture:
     """
     from scipy.special import softmax
 
-    problem, rounds = setup.problem, list(schedule(setup, budget))
+    problem, rounds = setup.problem, schedule(setup, budget)
     counts = np.cumsum([each.samples for each in rounds])
     levels = np.linspace(0, 1, _LEVELS)[:, None] ** 2 * problem.gaps.max()
     shifts = np.maximum(problem.gaps - levels, 0) / problem.stds
