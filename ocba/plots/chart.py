@@ -91,11 +91,6 @@ class Panel:
         self.axes.axhline(y, label=plain(f" {label}"), **style)
         self.record(label, [np.nan], [y])
 
-    def shade(self) -> None:
-        """Mark the panel as a plug-in reading."""
-        self.axes.set_facecolor("#f5f2ea")
-        self.axes.grid(color="white")
-
     def record(self, series: str, x: Any, y: Any) -> None:
         """Add to the chart's data. Call it after drawing on `axes` directly."""
         values = {"y": y}

@@ -86,19 +86,19 @@ def _log_wins(problem: Problem, counts: ArrayLike) -> Floats:
     costs = np.log(gaps[rivals] / gaps[rivals].min())
     wins, left = np.full(problem.k, -np.inf), np.ones(rivals.size, dtype=bool)
     while (left := left & (ceilings + costs >= wins.max() - 40)).any():
-        at = np.argmax(np.where(left, ceilings, -np.inf))
-        found, most = _log_wins_near(rivals[at], (gaps - gaps[rivals[at]]) / errors, errors)
+        # The likeliest goes first, and then the widest, whose grid holds the most others.
+        at = np.argmax(np.where(left, ceilings if left.all() else errors[rivals], -np.inf))
+        found = _log_wins_near(rivals[at], (gaps - gaps[rivals[at]]) / errors, errors)
         wins = np.where(np.isfinite(wins) | np.isnan(found), wins, found)
-        left, ceilings = left & np.isnan(found[rivals]), np.fmin(ceilings, most[rivals])
+        left &= np.isnan(found[rivals])
         left[at] = False
     return wins[rivals]
 
 
-def _log_wins_near(j: int, offsets: Floats, errors: Floats) -> tuple[Floats, Floats]:
+def _log_wins_near(j: int, offsets: Floats, errors: Floats) -> Floats:
     """The same for design j, and for each other whose integrand its grid holds. The rest are NaN.
 
-    That of design i is its density, times the chance that each other design is lower. Also return
-    a ceiling for each: to win, it must be above a node, or else all the others must be below that.
+    That of design i is its density, times the chance that each other design is lower.
     """
     from scipy.special import log_ndtr, logsumexp
 
@@ -106,13 +106,11 @@ def _log_wins_near(j: int, offsets: Floats, errors: Floats) -> tuple[Floats, Flo
     mode, u, weights = _grid(np.delete(offsets, j), np.delete(slopes, j))
     z = slopes * (u[:, None] - (-offsets / slopes - mode))
     below = log_ndtr(z)
-    others = below.sum(axis=1, keepdims=True) - below
-    values = others - z**2 / 2
-    most = np.where(z > 0, np.maximum(-(z**2) / 2, others), 0).min(axis=0) + np.log(2)
+    values = below.sum(axis=1, keepdims=True) - below - z**2 / 2
     fits = (slopes < 2) & (z[-1] > 0) & (values[[0, -1]].max(axis=0) < values.max(axis=0) - 30)
     fits[j] = True
     logs = logsumexp(values, b=weights[:, None], axis=0) + np.log(slopes / np.sqrt(2 * np.pi))
-    return np.where(fits, logs, np.nan), most
+    return np.where(fits, logs, np.nan)
 
 
 def _grid(offsets: Floats, slopes: Floats) -> tuple[float, Floats, Floats]:

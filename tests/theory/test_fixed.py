@@ -120,6 +120,6 @@ def test_rivals_that_share_a_grid_get_what_their_own_would_give(samples):
     rng = np.random.default_rng(0)
     problem = ocba.Problem(rng.normal(size=60), rng.lognormal(0, 0.7, 60))
     gaps, errors = problem.gaps, problem.stds / np.sqrt(samples)
-    own = [_log_wins_near(j, (gaps - gaps[j]) / errors, errors)[0][j] for j in np.flatnonzero(gaps)]
+    own = [_log_wins_near(j, (gaps - gaps[j]) / errors, errors)[j] for j in np.flatnonzero(gaps)]
     found = ocba.exact_log_pfs(problem, np.full(60, samples))
     assert found == pytest.approx(np.logaddexp.reduce(own), rel=1e-10, abs=1e-10)
