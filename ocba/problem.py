@@ -212,7 +212,7 @@ def _unmet_need(problem: Problem) -> str:
     if problem._sources:
         return "Gaussian outputs, and not those of Problem.from_outputs"
     goal = problem.goal
-    return "" if isinstance(goal, Best) else f"top=1, and not {goal.argument}"
+    return "" if isinstance(goal, Best) else f"one best design, and not {goal.argument}"
 
 
 def remarks_on_ties(problem: Problem) -> list[str]:

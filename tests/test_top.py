@@ -154,11 +154,23 @@ def test_every_other_policy_refuses_by_name(policy):
 @pytest.mark.parametrize(
     ("message", "call"),
     [
-        ("rare_events needs top=1", lambda: ocba.rare_events(THREE, "ocba-2", [100])),
-        ("limits needs top=1", lambda: ocba.limits(THREE)),
-        ("exact_log_pfs needs top=1", lambda: ocba.exact_log_pfs(THREE, [5] * 6)),
-        ("exact_log_eoc needs top=1", lambda: ocba.exact_log_eoc(THREE, [5] * 6)),
-        ("plug-in formula needs top=1", lambda: ocba.simulate(THREE, "equal", 60).plugin_pfs),
+        (
+            "rare_events needs one best design, and not top=3",
+            lambda: ocba.rare_events(THREE, "ocba-2", [100]),
+        ),
+        ("limits needs one best design, and not top=3", lambda: ocba.limits(THREE)),
+        (
+            "exact_log_pfs needs one best design, and not top=3",
+            lambda: ocba.exact_log_pfs(THREE, [5] * 6),
+        ),
+        (
+            "exact_log_eoc needs one best design, and not top=3",
+            lambda: ocba.exact_log_eoc(THREE, [5] * 6),
+        ),
+        (
+            "plug-in formula needs one best design, and not top=3",
+            lambda: ocba.simulate(THREE, "equal", 60).plugin_pfs,
+        ),
         (
             "guarantee covers only the best design; for top=2",
             lambda: ocba.select_best(simulator, 6, confidence=0.9, indifference=1, top=2),

@@ -58,7 +58,7 @@ class Rule:
 
     def function_for(self, goal: Goal) -> Any:
         """The function that decides for this goal, or None."""
-        functions = {Best: self.function, **self.for_goals}
+        functions: dict[type[Goal], Any] = {Best: self.function, **self.for_goals}
         return next((each for kind, each in functions.items() if isinstance(goal, kind)), None)
 
 

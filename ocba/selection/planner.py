@@ -134,7 +134,8 @@ class Planner:
         if engine is None:
             rule, s = self._settings.policy.rule, self._state
             function = rule.function_for(self._goal)
-            rest = observed(self._table), rule.invariant, self._frame, self._rng
+            standardise = rule.invariant and self._goal.invariant
+            rest = observed(self._table), standardise, self._frame, self._rng
             if not rule.users and can_wait(_choices, function):
                 return in_python(_choice, function.py_func, s._replace(spans=[0]), *rest)
             with ctrl_c_delayed():

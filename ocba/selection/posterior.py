@@ -19,6 +19,7 @@ class Posterior(NamedTuple):
     goal: Goal
     gaps: Gaps
     level: float  # the leader's score
+    stderr: float  # and its error
 
     def chance_of(self, selected: Ints) -> float:
         """That this selection is correct. So few draws can never make it certain."""
@@ -39,5 +40,5 @@ class Posterior(NamedTuple):
         for part in np.array_split(rng.normal(size=(draws, 1)), 1 + draws * k // _AT_ONCE):
             normals = np.sqrt(common) * part + np.sqrt(1 - common) * rng.normal(size=(len(part), k))
             errors = scales * normals * np.sqrt(freedom / rng.chisquare(freedom, normals.shape))
-            level = 0 if self.goal.invariant else self.level + np.sqrt(shared[leader]) * part
+            level = 0 if self.goal.invariant else self.level + self.stderr * part
             yield self.goal.sign * (level - sizes - errors)

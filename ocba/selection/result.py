@@ -171,15 +171,19 @@ def summarise(
     selected, gaps = settle(goal, candidates, seen, compare)
     best = int(selected[0])
     shown = gaps if gaps.leader == best else compare(best)
+    scores = goal.scores(goal.sign * (seen.scores[best] - shown.sizes))
+    level, variance, count = (
+        each[gaps.leader] for each in (seen.scores, seen.variances, seen.counts)
+    )
     return Selection(
         best=best,
         means=goal.sign * seen.scores + 0.0,
         stds=np.sqrt(seen.variances),
         counts=seen.counts.astype(np.int64),
-        _posterior=Posterior(goal, gaps, seen.scores[gaps.leader]),
+        _posterior=Posterior(goal, gaps, level, np.sqrt(variance / count)),
         _top=tuple(selected.tolist()),
         _items=designs,
-        _paired=(shown.sizes, np.sqrt(shown.noise)) if shows_gaps else (),
+        _paired=(scores[best] - scores, np.sqrt(shown.noise)) if shows_gaps else (),
     )
 
 

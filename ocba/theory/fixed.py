@@ -83,7 +83,7 @@ def _log_wins(problem: Problem, counts: ArrayLike) -> Floats:
     errors = problem.stds / np.sqrt(counts)
     gaps, rivals = problem.gaps, np.flatnonzero(problem.gaps > 0)
     ceilings = log_ndtr(-gaps[rivals] / np.hypot(errors[rivals], errors[gaps.argmin()]))
-    costs = np.log(gaps[rivals] / gaps[rivals].min())
+    costs = np.log(gaps[rivals] / gaps[rivals].min(initial=np.inf))
     wins, left = np.full(problem.k, -np.inf), np.ones(rivals.size, dtype=bool)
     while (left := left & (ceilings + costs >= wins.max() - 40)).any():
         # The likeliest goes first, and then the widest, whose grid holds the most others.
@@ -122,7 +122,7 @@ def _grid(offsets: Floats, slopes: Floats) -> tuple[float, Floats, Floats]:
     which can be so large that adding 10 to it changes nothing.
     """
     from scipy.optimize import brentq
-    from scipy.special import erfcx
+    from scipy.special import erfcx, log_ndtr
 
     def gradient(z: float) -> float:
         hazards = np.sqrt(2 / np.pi) / erfcx(-(offsets + slopes * z) / np.sqrt(2))
@@ -137,6 +137,8 @@ def _grid(offsets: Floats, slopes: Floats) -> tuple[float, Floats, Floats]:
     ladder = 2.0 ** np.arange(-np.clip(np.log2(slopes.max() * (1 + mode)), 0, 40) - 2, 1)
     edges = np.append(centres[:, None] + np.append(ladder, -ladder), np.arange(-10, 11))
     edges = np.unique(np.clip(edges, -10, 10))
+    heights = log_ndtr(slopes * (edges[:, None] - steps)).sum(axis=1) - (mode + edges) ** 2 / 2
+    edges = edges[max(np.argmax(heights >= heights.max() - 50) - 1, 0) :]  # the rest adds nothing
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2
     return mode, np.ravel(edges[:-1, None] + half * (1 + nodes)), np.ravel(half * weights)

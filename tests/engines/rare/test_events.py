@@ -9,9 +9,12 @@ import pytest
 from helpers import SIGMAS, assert_within_error, refused
 
 import ocba
-from ocba.book.chapters.probe import probe
 from ocba.engines.rare import leaping, mixture
+from ocba.engines.rare.estimate import LogMean
+from ocba.engines.rare.ladder import run_paths
 from ocba.engines.rare.proposal import Lessons, Proposal
+from ocba.engines.rare.routes import odd_starts
+from ocba.engines.setup import checked_setup
 
 pytestmark = pytest.mark.filterwarnings("error::ocba.UnreliableEstimateWarning")
 
@@ -223,9 +226,12 @@ def test_a_dask_cluster_gives_the_local_result(dask_client):
     ],
 )
 def test_failures_from_a_tiny_estimated_variance_are_found(problem, policy):
-    options = {"variances": "estimated", "replications": 24_000, "seed": 0}
-    floor = probe(problem, policy, 1500, **options)
-    rare = ocba.rare_events(problem, policy, 1500, **options | {"replications": 2000})
+    """Paths that all start oddly, with no learning and no splitting, give a floor under the PFS."""
+    setup, seed = checked_setup(problem, policy, variances="estimated"), np.random.SeedSequence(0)
+    proposal = Proposal(odd_starts(setup, 1500, np.random.default_rng(seed)))
+    failures = run_paths(setup, 1500.0, proposal, 24_000, seed, None, lambda share: None)
+    floor = LogMean.of(failures.weights, 24_000)
+    rare = ocba.rare_events(problem, policy, 1500, variances="estimated", replications=2000)
     assert floor.ess > 5
     assert rare.log_pfs.mean > floor.value - SIGMAS * np.hypot(rare.log_pfs.stderr, floor.error)
 
