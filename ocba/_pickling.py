@@ -28,7 +28,6 @@ def dumps(value: Any) -> bytes:
 
 def dumps_whole(value: Any) -> bytes:
     """So does all that the user's own modules define, with the values that it has now."""
-    mend_scipy()
     with _users_modules_by_value():
         return cloudpickle.dumps(value)
 
@@ -73,6 +72,7 @@ def snapshot(function: Any) -> Any:
 @contextmanager
 def _users_modules_by_value() -> Iterator[None]:
     """Numba pickles a jitted helper with its own copy of cloudpickle."""
+    mend_scipy()
     with ExitStack() as stack:
         for library, module in product((cloudpickle, numbas_cloudpickle), users_modules().values()):
             if module.__name__ not in library.list_registry_pickle_by_value():

@@ -1,6 +1,8 @@
 """A reader's own rule, made into a policy by `@ocba.policy`."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -177,3 +179,13 @@ def test_policies_from_a_loop_keep_their_own_values_when_numba_refuses_them(rule
     for design, policy in zip((0, 2), names["policies"], strict=True):
         for each in (policy, pickle.loads(pickle.dumps(policy))):
             assert run(each, budget=20).counts[-1, 0, design] == 10
+
+
+def test_the_copy_of_a_rule_keeps_the_parameters_of_a_normal_that_it_reads():
+    program = (
+        "import ocba; from scipy import stats; law = stats.Normal(mu=2, sigma=1)\n"
+        "rule = ocba.policy('mine')(lambda *_: int(law.mean()))\n"
+        "print(ocba.select_best(lambda i, rng: rng.normal(), 3, 20, policy=rule, reserve=0).counts)"
+    )
+    printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", program], text=True)
+    assert printed.strip() == "[ 5  5 10]"

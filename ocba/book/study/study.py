@@ -219,7 +219,8 @@ class Study:
 
         call = json.dumps([engine.__name__, policy, budget, options], default=plain)
         problem = case.problem
-        numbers = np.array([problem.scores, problem.stds], dtype=np.float32)  # alike on any machine
+        with np.errstate(over="ignore"):  # so rounded, they are alike on any machine
+            numbers = np.array([problem.scores, problem.stds], dtype=np.float32)
         seed = zlib.crc32(f"{self.seed} {problem.top} {call}".encode() + numbers.tobytes())
         shown = {k: v for k, v in options.items() if k not in ("checkpoints", "keep_paths")}
         what = json.dumps([policy, budget, shown], default=plain)
