@@ -7,7 +7,7 @@ docstrings assume `import ocba` and `import numpy as np`.
 from typing import Any
 
 from ocba.comparison.compare import compare
-from ocba.comparison.league import League
+from ocba.comparison.league import League, Leagues
 from ocba.constraints import Constraint
 from ocba.engines.estimate import Estimate
 from ocba.engines.rare import RareEvents, UnreliableEstimateWarning, rare_events
@@ -33,6 +33,7 @@ __all__ = [
     "Estimate",
     "GuaranteedSelector",
     "League",
+    "Leagues",
     "Limits",
     "Policy",
     "Problem",

@@ -3,11 +3,17 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import Any
 
 import numpy as np
 
+MEASURES = {
+    "pfs": "probability of false selection",
+    "pcs": "probability of correct selection",
+    "eoc": "expected opportunity cost",
+    "regret": "mean cumulative regret",
+}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -47,6 +53,29 @@ def number(value: Any, digits: int = 3) -> str:
 def scientific(value: float, digits: int = 3) -> str:
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
     return f"{float(mantissa):g}e{int(power)}"
+
+
+def listed(items: Iterable[object]) -> str:
+    """Write "a, b and c"."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def series(items: Sequence[str]) -> str:
+    """A list for a caption. Repeats are counted, and the middle of a long one is left out."""
+    runs = [(item, len(list(same))) for item, same in groupby(items)]
+    if len(runs) == 1:
+        return items[0]
+    parts = [item if count == 1 else f"{item} ({count:,} times)" for item, count in runs]
+    return ", ".join(parts if len(parts) <= 6 else [*parts[:2], "…", parts[-1]])
+
+
+def numbers(values: Any) -> str:
+    """The same for numbers. Dots would promise even steps, so uneven ones get their range."""
+    steps = np.diff(values)
+    if np.count_nonzero(steps) < 6 or np.allclose(steps, steps[0], atol=0):
+        return series([f"{value:.10g}" for value in values])
+    return f"from {values.min():.10g} to {values.max():.10g}"
 
 
 def plus_minus(mean: Any, stderr: Any) -> str:

@@ -83,6 +83,11 @@ class FromSciPy(Source, Stored):
         self.digest = _digest(self.draw(64, np.random.default_rng(0)))
         self._check_draws(name)
 
+    @property
+    def lowest(self) -> float:
+        """The lower end of its support."""
+        return float(self._distribution.support()[0])
+
     def _moments(self, name: str) -> tuple[float, float]:
         law = self._distribution
         try:

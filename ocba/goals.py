@@ -82,7 +82,7 @@ class Goal:
         return losses > 0
 
     def largest_loss(self, means: Floats) -> float:
-        return float(self.losses(means, np.argsort(self.gaps(means))[-self.top :]))
+        return float(self.losses(means, np.argsort(self.gaps(means))[..., -self.top :]).max())
 
 
 @dataclass(frozen=True)

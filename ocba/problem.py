@@ -2,20 +2,29 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ocba import _checks, _summary
 from ocba._arguments import aligned, in_order, labels_of, warn_if_shuffled
-from ocba._checks import Floats
+from ocba._checks import Floats, Ints
 from ocba.constraints import Constraint
 from ocba.distributions import Source, as_source
 from ocba.goals import Best, goal_of
 from ocba.pilots import by_name
 from ocba.stored import Stored
 from ocba.tables.read import read_designs
+
+_MOST_DESIGNS = 1e7
+
+
+class Truth(NamedTuple):
+    """True means and stds, as (path, design). If all paths share them, there is one row."""
+
+    means: Floats
+    stds: Floats
 
 
 class Problem(Stored):
@@ -70,6 +79,54 @@ class Problem(Stored):
         self.constraints = tuple(self._matched(*each) for each in enumerate(constraints))
         goal = goal_of(self.k, minimize, top, [(c.low, c.high) for c in self.constraints])
         self.goal = goal.given(np.array([each.means for each in self.constraints]))
+
+    @staticmethod
+    def slippage(k: int, gap: float, stds: ArrayLike = 1.0, top: int = 1) -> "Problem":
+        """The slippage configuration: the last `top` of k means are `gap`, and the others 0.
+
+        Examples:
+            >>> ocba.Problem.slippage(4, 0.5).means
+            array([0. , 0. , 0. , 0.5])
+        """
+        is_best = _places(k) >= k - _checks.whole("top", top)
+        return Problem(_checks.above_zero("gap", gap) * is_best, stds, top=top)
+
+    @staticmethod
+    def monotone(k: int, gap: float, stds: ArrayLike = 1.0, top: int = 1) -> "Problem":
+        """The monotone configuration: k means that rise from 0 in steps of `gap`.
+
+        Examples:
+            >>> ocba.Problem.monotone(4, 0.5).means
+            array([0. , 0.5, 1. , 1.5])
+        """
+        return Problem(_checks.above_zero("gap", gap) * _places(k), stds, top=top)
+
+    @staticmethod
+    def random(k: int, means: Any = None, stds: Any = 1.0, top: int = 1) -> "Problem":
+        """Random problem instances: every path draws k means and stds of its own.
+
+        Its outputs are Gaussian. `simulate` and `compare` run it on plain paths, and average over
+        the problems. A policy is not told the distributions. The result has no `means` or `best`.
+
+        Args:
+            k: The number of designs.
+            means: A SciPy distribution, from which each mean is drawn independently, or None for
+                `stats.norm()`. It may also be a list with a distribution or a number for each
+                design.
+            stds: One number for all designs, or anything that `means` may be.
+            top: How many designs to select.
+
+        Examples:
+            After one sample of each of two designs, the exact PFS is 1/4.
+
+            >>> pairs = ocba.Problem.random(2)
+            >>> run = ocba.simulate(pairs, "equal", 2, n0=1, replications=200_000)
+            >>> print(f"{run.pfs.mean[-1]:.2f}")
+            0.25
+        """
+        from ocba.random_problem import RandomProblem
+
+        return RandomProblem(_places(k).size, means, stds, top)
 
     @classmethod
     def from_outputs(
@@ -179,6 +236,29 @@ class Problem(Stored):
             )
         return int(first)
 
+    def _draw(self, paths: int, rng: np.random.Generator) -> Truth:
+        """The truth for a block of paths."""
+        return Truth(self.means[None], self.stds[None])
+
+    @property
+    def _largest_loss(self) -> float:
+        return self.goal.largest_loss(self.means)
+
+    @property
+    def _in_words(self) -> str:
+        """The outputs, as a caption states them."""
+        if self._sources:
+            return f"outputs drawn from {_summary.series([each.label for each in self._sources])}"
+        return f"means {_summary.numbers(self.means)}; stds {_summary.numbers(self.stds)}"
+
+    @property
+    def _unmet_need(self) -> str:
+        """What the paper's setting has, and this problem lacks."""
+        if self._sources:
+            return "Gaussian outputs, and not those of Problem.from_outputs"
+        goal = self.goal
+        return "" if isinstance(goal, Best) else f"one best design, and not {goal.argument}"
+
     def _matched(self, at: int, given: Constraint) -> Constraint:
         """The constraint, with its values in the order of the designs."""
         name = f"constraints[{at}]"
@@ -212,6 +292,10 @@ class Problem(Stored):
         return f"{start}, minimize={self.minimize}, names={list(self.names)}{goal})"
 
 
+def _places(k: int) -> Ints:
+    return np.arange(_checks.whole("k", k, least=2, most=_MOST_DESIGNS))
+
+
 def as_problem(problem: object) -> Problem:
     """Check the argument that most functions of the library take first."""
     if not isinstance(problem, Problem):
@@ -222,26 +306,22 @@ def as_problem(problem: object) -> Problem:
 def as_classical(problem: object, user: str) -> Problem:
     """The same, for a `user` that needs the paper's setting: Gaussian outputs, and one best."""
     checked = as_problem(problem)
-    if need := _unmet_need(checked):
+    if need := checked._unmet_need:
         raise ValueError(f"{user} needs {need}; simulate and compare can run this problem")
     return checked
 
 
 def lack_of_theory(problem: Problem) -> str:
     """What the theory and the rare events need, and this problem lacks. It is empty if nothing."""
-    is_tied = np.count_nonzero(problem.gaps == 0) > 1
-    return _unmet_need(problem) or ("a unique best design" if is_tied else "")
-
-
-def _unmet_need(problem: Problem) -> str:
-    if problem._sources:
-        return "Gaussian outputs, and not those of Problem.from_outputs"
-    goal = problem.goal
-    return "" if isinstance(goal, Best) else f"one best design, and not {goal.argument}"
+    if need := problem._unmet_need:
+        return need
+    return "a unique best design" if np.count_nonzero(problem.gaps == 0) > 1 else ""
 
 
 def remarks_on_ties(problem: Problem) -> list[str]:
     """What a summary must say if the last design that is selected does not lead the next."""
+    if not hasattr(problem, "means"):
+        return []
     feasible = np.flatnonzero(np.broadcast_to(problem.goal.misses == 0, problem.k))
     if feasible.size < 2:
         return [] if feasible.size else ["No design is feasible, and to say so counts as correct."]

@@ -245,7 +245,9 @@ _ATTRIBUTES: dict[str, Callable[[Any], State]] = {
     "RareEvents": lambda state: (
         {"paths": np.full(len(state["ess"]), state["replications"])} | state
     ),
-    "League": lambda state: {"_settings": {}, "runs": {}} | state,
+    "League": lambda state: (
+        {"_settings": {}, "runs": {}, "_replications": {}, "_seed": None} | state
+    ),
 }
 
 

@@ -1,1 +1,1 @@
-"""Several policies on one problem: `compare`, and the `League` that it returns."""
+"""Several policies on the same problems: `compare`, and the leagues that it returns."""

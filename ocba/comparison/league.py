@@ -1,97 +1,24 @@
-"""The result of `compare`: each policy's curve, from whichever estimator can be trusted."""
+"""The results of `compare`, on one problem and on several."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import astuple, dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ocba import _checks, _summary
-from ocba._checks import Floats
-from ocba.engines.estimate import Z95, Estimate, to_frame
-from ocba.engines.rare import RareEvents
+from ocba.comparison import captions, latex
+from ocba.comparison.curves import Curve, samples_needed
+from ocba.engines.estimate import Estimate, complement, to_frame
 from ocba.engines.run import Run
 from ocba.goals import Best
-from ocba.policies import Policy
 from ocba.problem import Problem, lack_of_theory, remarks_on_ties
 from ocba.stored import Stored
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-# Plain paths refute an estimate if their failures are this unlikely, even after the estimate is
-# raised by this many of its standard errors.
-_SURPRISE, _BENEFIT = 1e-4, 3
-
-
-class Curve(NamedTuple):
-    """One policy's estimates. `rare` marks those of the PFS and the EOC from `rare_events`."""
-
-    policy: Policy
-    pfs: Estimate
-    eoc: Estimate
-    rare: Any
-    regret: Estimate
-
-
-def refuted(plain: Run, rare: RareEvents) -> Any:
-    """For each rare-event estimate, whether plain paths at that budget fail too often for it."""
-    from scipy.special import bdtrc
-
-    _, ours, theirs = np.intersect1d(rare.samples, plain.samples, return_indices=True)
-    failures = np.rint(plain.pfs.mean[theirs] * plain.replications)
-    chances = np.ones(rare.samples.size)
-    raised = np.fmax(rare.pfs.mean * np.exp(_BENEFIT * rare.log_pfs.stderr), rare.pfs.high)
-    chances[ours] = bdtrc(failures - 1, plain.replications, np.minimum(raised[ours], 1))
-    return chances < _SURPRISE
-
-
-def believed(plain: Run, rare: RareEvents) -> Any:
-    """Which rare-event estimates to use. A route that is missed once casts doubt on the rest."""
-    return rare.trusted & ~np.logical_or.accumulate(refuted(plain, rare))
-
-
-def joined(plain: Run, rare: RareEvents | None) -> Curve:
-    """The plain estimates, with each rare-event one that is believed and is more precise."""
-    used = np.zeros(plain.samples.size, dtype=bool)
-    if rare is None:
-        return Curve(plain.policy, plain.pfs, plain.eoc, used, plain.regret)
-    at = np.searchsorted(plain.samples, rare.samples)
-    better = believed(plain, rare) & (rare.ess > plain.pfs.mean[at] * plain.replications)
-    used[at[better]] = True
-
-    def join(first: Estimate, second: Estimate) -> Estimate:
-        values = np.array(astuple(first))
-        values[:, used] = astuple(second[better])
-        return Estimate(*values)
-
-    pfs, eoc = join(plain.pfs, rare.pfs), join(plain.eoc, rare.eoc)
-    return Curve(plain.policy, pfs, eoc, used, plain.regret)
-
-
-def _needed(samples: Any, pfs: Estimate, target: float) -> Estimate:
-    """A budget with no failure says nothing, unless its bound is under the target."""
-    says = (pfs.mean > 0) | (pfs.high <= target)
-    mean, low, high = (
-        _crossing(samples[says], each[says], target) for each in (pfs.mean, pfs.low, pfs.high)
-    )
-    if np.isnan(high):
-        mean, low = np.nan, np.fmin(low, samples[says].max(initial=0))
-    return Estimate(*np.array([mean, (high - low) / (2 * Z95), low, high]))
-
-
-def _crossing(samples: Any, curve: Floats, target: float) -> float:
-    below = np.flatnonzero(curve <= target)
-    if not below.size:
-        return np.nan
-    pair = [below[0], max(below[0] - 1, 0)]
-    logs = np.log(np.where(curve[pair] > 0, curve[pair], target / 100))
-    return float(np.interp(np.log(target), logs, samples[pair]))
-
-
-def _regret(value: Estimate) -> str:
-    return _summary.plus_minus(value.mean, value.stderr)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,6 +41,13 @@ class League(Stored):
     runs: dict[str, Run]
     _curves: dict[str, Curve]
     _settings: dict[str, str]
+    _replications: dict[str, int]
+    _seed: int | None  # if it was a number
+
+    @property
+    def pcs(self) -> dict[str, Estimate]:
+        """Each policy's probability of correct selection, by name."""
+        return {name: complement(pfs) for name, pfs in self.pfs.items()}
 
     @property
     def pfs(self) -> dict[str, Estimate]:
@@ -144,12 +78,12 @@ class League(Stored):
         """
         if not 0 < (target := _checks.fraction("pfs", pfs)) < 1:
             raise ValueError(f"pfs must be above 0 and below 1, got {pfs!r}")
-        return {name: _needed(self.samples, curve, target) for name, curve in self.pfs.items()}
+        return {name: samples_needed(self.samples, each, target) for name, each in self.pfs.items()}
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each policy and budget.
 
-        `estimator` says where the PFS and the EOC come from: "plain" or "rare events".
+        `estimator` says where the PFS, the PCS and the EOC come from: "plain" or "rare events".
         """
         import pandas as pd
 
@@ -158,45 +92,128 @@ class League(Stored):
             frame = to_frame(self.samples, {"pfs": curve.pfs, "eoc": curve.eoc})
             frame.insert(0, "policy", name)
             frame["estimator"] = np.where(curve.rare, "rare events", "plain")
-            frames.append(frame.merge(to_frame(self.samples, {"regret": self.regret[name]})))
+            rest = to_frame(self.samples, {"regret": curve.regret, "pcs": complement(curve.pfs)})
+            frames.append(frame.merge(rest))
         return pd.concat(frames, ignore_index=True)
 
     def plot(self, ax: "Axes | None" = None, *, measure: str = "pfs") -> "Axes":
-        """Draw each policy's curve on a log axis with its 95% interval, and return the axes.
+        """Draw each policy's curve with its 95% interval, and return the axes.
+
+        The curves differ in their markers and dashes, so the figure can be printed in grey.
 
         Args:
-            ax: The axes to draw on, or None for a new figure.
-            measure: "pfs", "eoc" or "regret".
+            ax: The axes to draw on, or None for a new figure, with the settings written under it.
+            measure: "pfs", "eoc" or "regret", on a log axis, or "pcs".
         """
-        from ocba.plots.results import MEASURES, plot_measure
+        return _plot({"": self}, None if ax is None else [ax], measure)[0]
 
-        values = getattr(self, _checks.one_of("measure", measure, tuple(MEASURES)))
-        curves = {name: (curve.policy, values[name]) for name, curve in self._curves.items()}
-        return plot_measure(measure, self.samples, curves, ax)
+    def to_latex(self, *, measure: str = "pfs", budgets: ArrayLike | None = None) -> str:
+        r"""A table with standard errors, whose caption states the problem and the settings.
+
+        It needs `\usepackage{booktabs}`. Columns that do not fit the page go on below.
+
+        Args:
+            measure: "pfs", "pcs", "eoc" or "regret".
+            budgets: The budgets to show, if not all of them.
+        """
+        return latex.table({"": self}, measure, budgets)
 
     def __repr__(self) -> str:
-        designs = f"{self.problem.k:,} designs{self.problem.goal.aim}"
-        title = f"PFS ± one standard error on {designs}, ranked at the last budget"
-        parts = [[title, self._ranked(self.pfs, _summary.estimate)]]
+        title = f"PFS ± one standard error on {self.problem.k:,} designs{self.problem.goal.aim}"
+        parts = [[title, self._ranked("pfs")]]
         if isinstance(self.problem.goal, Best):
             title = "Mean regret of the plain paths, which can miss rare costly ones"
-            parts.append([title, self._ranked(self.regret, _regret)])
-        parts.append([*remarks_on_ties(self.problem), *self._how_it_ran()])
+            parts.append([title, self._ranked("regret")])
+        parts.append([*remarks_on_ties(self.problem), *captions.settings(self)])
+        if need := lack_of_theory(self.problem):
+            parts[-1].append(f"These come from plain paths alone, since rare_events needs\n{need}.")
         return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
-    def _how_it_ran(self) -> Iterator[str]:
-        for settings in dict.fromkeys(self._settings.values()):
-            names = [_summary.label(n) for n, own in self._settings.items() if own == settings]
-            who = "All" if len(names) == len(self._curves) > 1 else " and ".join(names)
-            yield f"{who} ran with {settings}."
-        if need := lack_of_theory(self.problem):
-            yield f"These come from plain paths alone, since rare_events needs\n{need}."
-
-    def _ranked(self, measure: dict[str, Estimate], write: Callable[[Estimate], str]) -> str:
-        shown = _summary.few(self.samples.size, 4)
+    def _ranked(self, measure: str) -> str:
+        """The best at the last budget comes first."""
+        shown, values = _summary.few(self.samples.size, 4), getattr(self, measure)
         header = "samples", *(_summary.samples(self.samples[at]) for at in shown)
-        ranked = sorted(measure.items(), key=lambda item: item[1].mean[::-1].tolist())
         rows = [
-            (_summary.label(name), *(write(values[at]) for at in shown)) for name, values in ranked
+            (_summary.label(name), *(captions.entry(self, measure, name, at) for at in shown))
+            for name in sorted(values, key=lambda name: values[name].mean[::-1].tolist())
         ]
         return _summary.table(header, rows)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Leagues(Mapping[str, League]):
+    """The same policies on several problems. It maps each problem's name to its `League`.
+
+    Its measures are those of a `League`, by problem: `leagues.pcs["slippage"]["equal"]`.
+
+    Examples:
+        >>> problems = {k: ocba.Problem.slippage(k, 1.0) for k in (2, 10)}
+        >>> leagues = ocba.compare(problems, ["equal"], [50], precision=None)
+        >>> leagues.to_frame()[["problem", "policy", "pcs"]].round(1)
+          problem policy  pcs
+        0       2  equal  1.0
+        1      10  equal  0.7
+    """
+
+    _leagues: dict[str, League]
+
+    def __getitem__(self, name: str) -> League:
+        return self._leagues[str(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._leagues)
+
+    def __len__(self) -> int:
+        return len(self._leagues)
+
+    @property
+    def pcs(self) -> dict[str, dict[str, Estimate]]:
+        return {name: league.pcs for name, league in self.items()}
+
+    @property
+    def pfs(self) -> dict[str, dict[str, Estimate]]:
+        return {name: league.pfs for name, league in self.items()}
+
+    @property
+    def eoc(self) -> dict[str, dict[str, Estimate]]:
+        return {name: league.eoc for name, league in self.items()}
+
+    @property
+    def regret(self) -> dict[str, dict[str, Estimate]]:
+        return {name: league.regret for name, league in self.items()}
+
+    def samples_needed(self, pfs: float) -> dict[str, dict[str, Estimate]]:
+        """What `League.samples_needed` gives, by problem."""
+        return {name: league.samples_needed(pfs) for name, league in self.items()}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The rows of every league, with the problem's name in the first column."""
+        import pandas as pd
+
+        frames = {name: league.to_frame() for name, league in self.items()}
+        return pd.concat(frames, names=["problem"]).reset_index(0).reset_index(drop=True)
+
+    def plot(self, ax: "Iterable[Axes] | None" = None, *, measure: str = "pfs") -> Any:
+        """Draw a panel for each problem, as `League.plot` does, and return the array of axes.
+
+        `ax` is None for a new figure, or else holds axes for each problem.
+        """
+        return _plot(self, None if ax is None else np.ravel(np.array(ax)), measure)
+
+    def to_latex(self, *, measure: str = "pfs", budgets: ArrayLike | None = None) -> str:
+        """One table for all the problems, as `League.to_latex` writes it."""
+        return latex.table(self, measure, budgets)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"[{_summary.label(name)}]\n{league}" for name, league in self.items())
+
+
+def _plot(leagues: Mapping[str, League], axes: Any, measure: str) -> Any:
+    from ocba.plots.results import Curves, plot_panels
+
+    measure, panels = _checks.one_of("measure", measure, _summary.MEASURES), {}
+    for title, league in leagues.items():
+        names = {name: curve.policy.name for name, curve in league._curves.items()}
+        panels[title] = Curves(league.samples, getattr(league, measure), names)
+    note = " ".join(["Bars and bands are 95% intervals.", *captions.sentences(leagues)])
+    return plot_panels(measure, panels, axes, note)

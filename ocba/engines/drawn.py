@@ -45,11 +45,12 @@ class Drawn(Stepper):
     """
 
     def __init__(self, setup: Setup, samples: Floats, lanes: int, rng: np.random.Generator) -> None:
+        super().__init__(setup, samples, lanes, rng)
         problem, k = setup.problem, setup.problem.k
         s = new_state(np.zeros((k, lanes)), 1, np.ones((k, 1)), setup.initial, problem.top)
         s.n[:, :lanes], s.total[:lanes] = 0, 0
         s.design[:] = rng.permuted(s.design, axis=0)
-        super().__init__(setup, samples, s, rng)
+        self.start(s)
 
         means, variances = np.zeros((2, *s.mean.shape))
         last = np.full(s.mean.shape, np.nan)

@@ -54,6 +54,10 @@ def scaled(estimate: Estimate, factor: Any) -> Estimate:
     return Estimate(e.mean * factor, e.stderr * factor, e.low * factor, e.high * factor)
 
 
+def complement(chance: Estimate) -> Estimate:
+    return Estimate(1 - chance.mean, chance.stderr, 1 - chance.high, 1 - chance.low)
+
+
 def proportion(share: Floats, trials: int) -> Estimate:
     """A frequency with its Clopper–Pearson interval, which is valid at 0 and at 1."""
     from scipy.special import betaincinv

@@ -14,7 +14,7 @@ from ocba import _summary
 from ocba._checks import LARGEST_COUNT, Floats, Ints
 from ocba.engines.trace import Measures, new_trace
 from ocba.policies import Policy
-from ocba.problem import Problem
+from ocba.problem import Problem, Truth
 
 LANES = 128  # enough to hide the cost of a call, and few enough to stay in the processor's cache
 
@@ -35,6 +35,7 @@ class Engine(ABC):
     ) -> None:
         self.setup, self.rng = setup, rng
         self.trace = new_trace(samples, setup.problem.k, lanes)
+        self.truth = setup.problem._draw(lanes, rng)
 
     @staticmethod
     def checked(setup: "Setup") -> "Setup":
@@ -63,7 +64,8 @@ class Engine(ABC):
     def result(self) -> tuple[Measures, Floats, Ints]:
         """The block's measures, which are worked out where it ran, its counts and selections."""
         selected = self.selected()
-        return Measures.of(self.setup.problem, self.trace, selected), self.trace.counts, selected
+        measures = Measures.of(self.setup.problem, self.truth.means, self.trace, selected)
+        return measures, self.trace.counts, selected
 
 
 @dataclass(frozen=True)
@@ -95,13 +97,14 @@ class Setup:
             return "rounds that are planned for each budget"
         return _summary.settings(self.n0, self.increment, self.estimated, self.reserve)
 
-    def units(self) -> tuple[Floats, Floats]:
-        """The true means and stds as the policy sees them.
+    def units(self, truth: Truth) -> tuple[Floats, Floats]:
+        """The true means and stds as the policy sees them, as (design, lane).
 
         If it is invariant, the highest mean is 0 and the largest std is 1, so that means near 1e9
         or 1e-200 lose no precision.
         """
-        means, stds = self.problem.goal.sign * self.problem.means, self.problem.stds
+        means, stds = self.problem.goal.sign * truth.means.T, truth.stds.T
         if not self.invariant:
             return means, stds
-        return (means - means.max()) / stds.max(), stds / stds.max()
+        scale = stds.max()
+        return (means - means.max()) / scale, stds / scale

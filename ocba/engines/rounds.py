@@ -10,7 +10,7 @@ from ocba.engines.outputs import deviations
 from ocba.engines.protocol import Engine, Setup
 from ocba.lanes.jit.normals import new_rng
 from ocba.policies.kinds import N0
-from ocba.problem import sources_of
+from ocba.problem import Truth, sources_of
 
 
 class Round(NamedTuple):
@@ -38,11 +38,11 @@ def schedule(setup: Setup, budget: float) -> list[Round]:
 class Tournament:
     """Paths at one budget. Arrays are (design, lane), and lengths are in each design's std."""
 
-    def __init__(self, setup: Setup, lanes: int, rng: np.random.Generator) -> None:
+    def __init__(self, setup: Setup, truth: Truth, lanes: int, rng: np.random.Generator) -> None:
         k = setup.problem.k
         self.counts, self.sums = np.zeros((2, k, lanes))  # sums of deviations from the true mean
         self.alive: Ints = np.repeat(np.arange(k)[:, None], lanes, axis=1)  # the best first
-        self._means, self._stds = setup.units()
+        self._means, self._stds = np.broadcast_arrays(*setup.units(truth), self.counts)[:2]
         self._rng = rng
 
     def play(self, this: Round, shift: Floats | None = None) -> None:
@@ -55,7 +55,7 @@ class Tournament:
         self.sums[cells] += deviations(samples, alive.shape, self._rng)
         if shift is not None:
             self.sums[cells] += samples * shift[cells]
-        means = self._means[alive] + self._stds[alive] * self.sums[cells] / self.counts[cells]
+        means = self._means[cells] + self._stds[cells] * self.sums[cells] / self.counts[cells]
         order = np.argsort(-means, axis=0, kind="stable")
         self.alive = np.take_along_axis(alive, order[: this.kept], axis=0)
 
@@ -109,4 +109,5 @@ class Rounds(Engine):
     def _begin(self) -> None:
         budget = self.trace.samples[self._at]
         self._rounds = schedule(self.setup, budget)[::-1]
-        self._paths = Tournament(self.setup, self._lanes, new_rng([self._seed, int(budget)]))
+        rng = new_rng([self._seed, int(budget)])
+        self._paths = Tournament(self.setup, self.truth, self._lanes, rng)

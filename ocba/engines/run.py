@@ -8,7 +8,7 @@ import numpy as np
 
 from ocba import _summary
 from ocba._checks import Floats
-from ocba.engines.estimate import Estimate, Moments, decay_rate, scaled, to_frame
+from ocba.engines.estimate import Estimate, Moments, complement, decay_rate, scaled, to_frame
 from ocba.policies import Policy
 from ocba.problem import Problem, as_classical, lack_of_theory, remarks_on_ties
 from ocba.stored import Stored
@@ -45,6 +45,11 @@ class Result(Stored):
     _settings: str
 
     @property
+    def pcs(self) -> Estimate:
+        """The probability of correct selection, 1 − PFS."""
+        return complement(self.pfs)
+
+    @property
     def pfs_rate(self) -> Estimate:
         """−log(PFS) / samples. With no failure seen, `low` is a bound and the rest is NaN."""
         return decay_rate(self.pfs, self.samples)
@@ -59,10 +64,11 @@ class Result(Stored):
 
         A rare-event estimate that is not trusted is left out.
         """
-        from ocba.plots.results import plot_measure
+        from ocba.plots.results import Curves, plot_measure
 
         shown = Estimate(*np.where(self._shown, astuple(self.pfs), np.nan))
-        return plot_measure("pfs", self.samples, {self.policy.name: (self.policy, shown)}, ax)
+        name = self.policy.name
+        return plot_measure("pfs", Curves(self.samples, {name: shown}, {name: name}), ax)
 
     @property
     def _shown(self) -> Any:

@@ -23,10 +23,9 @@ _SECONDS, _FIRST_WORK, _GROWTH = 0.03, 10_000_000, 8
 class Stepper(Engine):
     """Paths from a state to their last checkpoint. `rng` must come from `new_rng`."""
 
-    def __init__(
-        self, setup: Setup, samples: Floats, state: State, rng: np.random.Generator
-    ) -> None:
-        super().__init__(setup, samples, state.lanes, rng)
+    def start(self, state: State) -> None:
+        """Each engine calls this once, as it is made."""
+        setup, samples = self.setup, self.trace.samples
         self.state = state._replace(estimated=setup.estimated, quick_rng=True)
         self.frame = setup.policy.rule.frame(setup.increment, float(samples[-1]), setup.reserve)
         is_slow = INTERPRETED or setup.policy.rule.users
@@ -77,13 +76,14 @@ class GaussianStepper(Stepper):
     ) -> None:
         if not isinstance(rng.bit_generator, np.random.SFC64):
             rng = new_rng(rng.integers(2**63))
-        means, stds = (np.repeat(values[:, None], lanes, axis=1) for values in setup.units())
+        super().__init__(setup, samples, lanes, rng)
+        means, stds = (np.full((setup.problem.k, lanes), each) for each in setup.units(self.truth))
         self.world = w = new_world(
             means + shift * stds, stds * scale, setup.n0, setup.estimated, rng
         )
         variances = w.squares / (setup.n0 - 1) if setup.estimated else stds**2
         state = new_state(w.mean + w.error, setup.n0, variances, setup.initial, setup.problem.top)
-        super().__init__(setup, samples, state, rng)
+        self.start(state)
 
     def take(self, ancestors: Ints) -> Self:
         """A new block, each of whose lanes goes on from the path in one of these lanes."""

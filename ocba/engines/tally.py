@@ -31,7 +31,7 @@ class Tally:
     def run(self, samples: Floats, keep_paths: bool) -> Run:
         setup, totals = self._setup, self._totals
         pfs = proportion(totals.failure.mean, self._paths)
-        unit = setup.problem.goal.largest_loss(setup.problem.means)
+        unit = setup.problem._largest_loss
         selected = self._selected[..., 0] if setup.problem.top == 1 else np.sort(self._selected)
         return Run(
             problem=setup.problem,

@@ -63,14 +63,15 @@ class Measures(NamedTuple):
     shares: Moments  # (checkpoint, design)
 
     @classmethod
-    def of(cls, problem: Problem, trace: Trace, selected: Ints) -> "Measures":
-        unit = problem.goal.largest_loss(problem.means) or 1
-        loss = problem.goal.losses(problem.means, selected) / unit
+    def of(cls, problem: Problem, means: Floats, trace: Trace, selected: Ints) -> "Measures":
+        """The true `means` are (lane, design), with one row if the lanes share them."""
+        unit = problem._largest_loss or 1
+        loss, gaps = problem.goal.losses(means, selected) / unit, problem.goal.gaps(means) / unit
         counts, samples = Moments.of(trace.counts), trace.samples[:, None]
         return cls(
             failure=Moments.of(problem.goal.is_false(loss, selected).astype(float)),
             loss=Moments.of(loss),
-            regret=Moments.of(np.einsum("d,cdl->cl", problem.gaps / unit, trace.counts)),
+            regret=Moments.of(np.einsum("ld,cdl->cl", gaps, trace.counts)),
             shares=Moments(counts.size, counts.mean / samples, counts.squares / samples**2),
         )
 

@@ -1,7 +1,9 @@
 """What the `plot` methods of runs and leagues draw, on any Matplotlib axes."""
 
+import textwrap
 from collections.abc import Mapping
-from typing import Any
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,43 +11,93 @@ from matplotlib.axes import Axes
 from ocba import _summary
 from ocba.engines.estimate import Estimate
 from ocba.plots.style import distinct_styles, plain, show_errors
-from ocba.policies import Policy
+from ocba.plots.ticks import tidy
 
-MEASURES = {
-    "pfs": "probability of false selection",
-    "eoc": "expected opportunity cost",
-    "regret": "mean cumulative regret",
-}
-_MOST_MARKED = 12
+_MARKERS, _MOST_MARKED = "osD^PX*hp<>d", 12
+_NO_FAILURE = "▽ upper bound: no failure seen"
+_WIDTH, _PANEL_HEIGHT, _LINE_HEIGHT = 7.0, 2.6, 0.14  # inches; the width is a journal's page
+_NOTE_SIZE, _NOTE_CHARACTERS = 7.5, 118
 
 
-def plot_measure(
-    measure: str, samples: Any, curves: Mapping[str, tuple[Policy, Estimate]], ax: Axes | None
-) -> Axes:
+class Curves(NamedTuple):
+    """What one panel shows. Each curve has a name, and takes its look from its policy's name."""
+
+    samples: Any
+    values: Mapping[str, Estimate]
+    policies: Mapping[str, str]
+
+
+def plot_panels(measure: str, panels: Mapping[str, Curves], axes: Any, note: str) -> Any:
+    """Draw on these axes, or on a new figure with one legend, and this note at its foot."""
+    is_new = axes is None
+    axes = _new_axes(len(panels), note) if is_new else axes
+    if len(axes) != len(panels):
+        raise ValueError(f"ax must hold axes for each of {len(panels)} problems, got {len(axes)}")
+    for ax, (title, curves) in zip(axes, panels.items(), strict=True):
+        plot_measure(measure, curves, ax)
+        if is_new:
+            tidy(ax)
+        if title:
+            ax.set_title(plain(_summary.label(title)), fontsize="medium")
+    if is_new and len(axes) > 1:
+        _share_labels(axes)
+    return axes
+
+
+def _new_axes(count: int, note: str) -> Any:
+    import matplotlib.pyplot as plt
+
+    columns = 2 if count == 4 else min(count, 3)
+    rows, lines = -(-count // columns), textwrap.wrap(note, _NOTE_CHARACTERS)
+    height = _PANEL_HEIGHT * rows + _LINE_HEIGHT * len(lines) + (1.4 if count == 1 else 0.4)
+    figure = plt.figure(figsize=(_WIDTH, height), layout="constrained")
+    figure.supxlabel(plain("\n".join(lines)), x=0.01, ha="left", fontsize=_NOTE_SIZE)
+    return np.array([figure.add_subplot(rows, columns, at + 1) for at in range(count)])
+
+
+def _share_labels(axes: Any) -> None:
+    """Move the legends to the top of the figure, and name the measure once in each row."""
+    note = max(ax.get_legend().get_title().get_text() for ax in axes)
+    for ax in axes:
+        ax.get_legend().remove()
+        if not ax.get_subplotspec().is_first_col():
+            ax.set_ylabel("")
+    lines, labels = axes[0].get_legend_handles_labels()
+    columns = max(100 // (sum(map(len, labels)) // len(labels) + 13), 1)
+    place = {"loc": "outside upper center", "ncols": columns, "frameon": False}
+    axes[0].figure.legend(lines, labels, **place, **_legend(note))
+
+
+def _legend(note: str) -> dict[str, Any]:
+    return {"title": note, "title_fontsize": "small", "fontsize": "small", "handlelength": 3.6}
+
+
+def plot_measure(measure: str, curves: Curves, ax: Axes | None) -> Axes:
     """A line and a band for each name. Where no failure was seen, a triangle marks the bound."""
-    ax = axes_or_new(ax)
-    is_all_zero = not any(np.any(values.high != 0) for _, values in curves.values())
-    ax.set(yscale="linear" if is_all_zero else "log", xlabel="samples", ylabel=MEASURES[measure])
+    ax, samples = axes_or_new(ax), np.asarray(curves.samples, dtype=float)
+    is_linear = measure == "pcs" or not any(np.any(v.high != 0) for v in curves.values.values())
+    ax.set(xlabel="samples", ylabel=_summary.MEASURES[measure])
+    ax.set_yscale("linear" if is_linear else "log")
     if samples[-1] > (4 if measure == "regret" else 1e4) * samples[0]:
         ax.set_xscale("log")
-    samples, has_bounds = np.asarray(samples, dtype=float), False
-    styles = distinct_styles([policy.name for policy, _ in curves.values()])
-    for (name, (_, values)), style in zip(curves.items(), styles, strict=True):
-        seen, colour = (values.mean > 0) | is_all_zero, style["color"]
-        mean = np.where(seen, values.mean, np.nan)
-        few = int(seen.sum()) <= _MOST_MARKED
+    styles, note = distinct_styles(list(curves.policies.values())), ""
+    for (name, values), style, marker in zip(curves.values.items(), styles, cycle(_MARKERS)):
+        seen = (values.mean > 0) | is_linear
         label = plain(_summary.label(name))
         if label.startswith("_"):  # a legend would leave it out
             label = f" {label}"
-        (line,) = ax.plot(samples, mean, label=label, marker="o" * few, markersize=4, **style)
+        every = max(-(-int(seen.sum()) // _MOST_MARKED), 1)
+        marks: dict[str, Any] = {"marker": marker, "markersize": 4.5, "markevery": every}
+        (line,) = ax.plot(
+            samples, np.where(seen, values.mean, np.nan), label=label, **marks, **style
+        )
         show_errors(line, values, as_bars=False)
-        if few:
+        if seen.sum() <= _MOST_MARKED:
             show_errors(line, values, as_bars=True)
-        if (unseen := (values.mean == 0) & (values.high > 0)).any():
-            bounds, has_bounds = values.high[unseen], True
+        if (unseen := ~seen & (values.high > 0) & (values.mean == 0)).any():
+            bounds, colour, note = values.high[unseen], style["color"], _NO_FAILURE
             ax.scatter(samples[unseen], bounds, marker="v", facecolors="none", edgecolors=colour)
-    note = "▽ upper bound: no failure seen" if has_bounds else None
-    ax.legend(title=note, title_fontsize="small", fontsize="small", handlelength=3.6)
+    ax.legend(**_legend(note))
     return ax
 
 

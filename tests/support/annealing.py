@@ -42,7 +42,7 @@ def annealed_log_pfs(problem, policy, budget, particles=1024, runs=4, seed=0, **
 class Sampler:
     def __init__(self, setup, budget, particles, seed):
         self.setup, self.budget, self.rng = setup, budget, np.random.default_rng(seed)
-        self.truth, self.stds = setup.units()
+        self.truth, self.stds = (each[:, 0] for each in setup.units(setup.problem._draw(1, None)))
         self.shape = particles, setup.problem.k
         rule = setup.policy.rule
         self.rule = rule.function if rule.users else _pointer_to(rule.function)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ocba._summary import listed as listed
 from ocba.book.claims.numbers import estimate as estimate
 from ocba.book.claims.numbers import number as number
 from ocba.book.claims.numbers import plus_minus as plus_minus
@@ -19,12 +20,6 @@ _BADGES = {"holds": "success", "fails": "danger", "inconclusive": "secondary"}
 def escape(text: object) -> str:
     """Make text that Markdown, its maths and its tables all show as it is."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
-
-
-def listed(items: Iterable[object]) -> str:
-    """Write "a, b and c"."""
-    *first, last = [str(item) for item in items] or ["none"]
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def span(ordered: Sequence[str]) -> str:

@@ -26,7 +26,7 @@ class ShiftedRounds:
         k = setup.problem.k
         self._mixture, self._best = proposal.mixture, setup.problem.best
         self._shift, _ = self._mixture.draw(lanes, setup.n0, rng).later()
-        self._paths = Tournament(setup, lanes, rng)
+        self._paths = Tournament(setup, setup.problem._draw(lanes, rng), lanes, rng)
         self._rounds, self._played = schedule(setup, budget), 0
         self._failed = np.zeros(lanes, dtype=bool)
         self._counts, self._sums = np.zeros((2, k, lanes))  # of the shifted samples

@@ -49,7 +49,7 @@ class Paths:
         engine: type[GaussianStepper],
     ) -> None:
         self.block = engine(setup, np.array([float(budget)]), shifts.shape[1], rng, shifts, scales)
-        self._means, self._stds = (values[:, None] for values in setup.units())
+        self._means, self._stds = setup.units(self.block.truth)
         self._shifts, self._pause, self._origin = shifts, setup.initial, 0
         s, w = self.block.state, self.block.world
         w.error[:], s.mean[:, : s.lanes] = 0.0, w.mean

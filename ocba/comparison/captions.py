@@ -1,0 +1,58 @@
+"""The words and numbers that a league's summary, figure and table share. They are plain text."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from ocba import _summary
+from ocba.problem import remarks_on_ties
+
+if TYPE_CHECKING:
+    from ocba.comparison.league import League
+
+_NEARLY_CERTAIN = 1e-3  # under this PFS, the nines of the PCS are too many to count
+
+
+def entry(league: "League", measure: str, name: str, at: int) -> str:
+    """A policy's estimate at one budget with its standard error, or else its bound."""
+    value, pfs = getattr(league, measure)[name][at], league.pfs[name][at]
+    if measure == "regret":
+        return _summary.plus_minus(value.mean, value.stderr)
+    if measure == "pcs" and pfs.mean == 0:
+        return f"above 1 - {_summary.estimate(pfs).removeprefix('below ')}"
+    if measure == "pcs" and pfs.mean < _NEARLY_CERTAIN:
+        return f"1 - {_summary.estimate(pfs)}"
+    return _summary.estimate(value)
+
+
+def settings(league: "League") -> Iterator[str]:
+    """How the policies were run."""
+    for who, how in _grouped(league._settings):
+        yield f"{who} ran with {how}."
+    for name, curve in league._curves.items():
+        if curve.policy.name not in name and curve.policy.label not in name:
+            yield f"{_summary.label(name)} is the policy {curve.policy.name}."
+
+
+def sentences(leagues: Mapping[str, "League"]) -> list[str]:
+    """All that a reader needs to repeat the experiment."""
+    from ocba import __version__
+
+    problems, runs = list[str](), list[str]()
+    for name, league in leagues.items():
+        problem = league.problem
+        start = f"{_summary.label(name)}: " if name else ""
+        aim = problem.goal.aim + ", minimised" * problem.minimize
+        problems.append(f"{start}{problem.k:,} designs{aim}; {problem._in_words}.")
+        problems += remarks_on_ties(problem)
+        runs += settings(league)
+    for who, count in _grouped({name: f"{n:,}" for name, n in league._replications.items()}):
+        runs.append(f"{who} had {count} replications.")
+    seed = "" if league._seed is None else f", with the seed {league._seed}"
+    return [*problems, *dict.fromkeys(runs), f"Made by ocba {__version__}{seed}."]
+
+
+def _grouped(values: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Each value, after the names of the policies that have it."""
+    for value in dict.fromkeys(values.values()):
+        names = [_summary.label(name) for name, own in values.items() if own == value]
+        yield "All" if len(names) == len(values) > 1 else _summary.listed(names), value
