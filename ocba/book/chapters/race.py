@@ -87,7 +87,7 @@ class Need(NamedTuple):
 
 
 def cases(study: Study) -> list[Case]:
-    """The problems of both races: the reader's one, or else the paper's two and six of ours."""
+    """The problems of both races: the reader's one, or else the paper's two and nine of ours."""
     if len(study.cases) == 1:
         return study.cases
     ours = {
@@ -95,18 +95,21 @@ def cases(study: Study) -> list[Case]:
         "near ties": examples.near_tie(0.1),
         "unequal variances": Problem([0, 0.5, 1, 2], [4, 0.25, 2, 1]),
         **{f"random {number}": _random_problem(study.seed, number) for number in (1, 2, 3)},
+        "slippage, 50 designs": Problem.slippage(50, 0.75),
+        "monotone, 50 designs": Problem.monotone(50, 0.25),
+        "random, 50 designs": _random_problem(study.seed, 4, 50, 2400),
     }
     if study.quick:
         return [study.case(key, ours[key]) for key in ("near ties", "unequal variances")]
     return study.cases + [study.case(key, each) for key, each in ours.items()]
 
 
-def _random_problem(seed: int, number: int) -> Problem:
-    """Six designs, with the gaps scaled so that the problem is about as hard as instance 2."""
+def _random_problem(seed: int, number: int, k: int = 6, samples: int = 800) -> Problem:
+    """The gaps are scaled so that the ideal shares need so many samples for a PFS of 1e-8."""
     rng = np.random.default_rng([seed, number])
-    drawn = Problem(rng.normal(size=6), rng.lognormal(0, 0.5, 6))
-    needed = fixed_budget(drawn, TARGETS[-1])
-    return Problem(drawn.means * np.sqrt(needed / 800), drawn.stds)
+    drawn = Problem(rng.normal(size=k), rng.lognormal(0, 0.5, k))
+    needed = fixed_budget(drawn, 1e-8)
+    return Problem(drawn.means * np.sqrt(needed / samples), drawn.stds)
 
 
 @cache
