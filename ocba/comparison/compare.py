@@ -22,7 +22,7 @@ from ocba.engines.setup import checked_budgets, checked_setup
 from ocba.engines.simulate import simulate
 from ocba.engines.workers import as_executor
 from ocba.policies import Policy, as_policy
-from ocba.policies.defaults import RESERVE, default_policy
+from ocba.policies.defaults import default_policy, default_reserve
 from ocba.policies.kinds import N0
 from ocba.problem import Problem, as_problem, lack_of_theory
 
@@ -37,7 +37,7 @@ _OWN_OPTIONS = (
     "method",
     "replications",
 )
-_SELECT_BEST = {"n0": N0, "increment": 1, "variances": "estimated", "reserve": RESERVE}
+_SELECT_BEST = {"n0": N0, "increment": 1, "variances": "estimated"}
 _TOP_UP = 50  # times the replications, at most
 
 
@@ -193,7 +193,8 @@ def _entrants(
             raise ValueError(f"a dictionary in policies needs the key 'policy', got {own}")
         policy, name = own.pop("policy"), own.pop("name", None)
         if isinstance(policy, str) and policy == "select_best":
-            stem, usual = policy, {"policy": default_policy(problem.goal)} | _SELECT_BEST
+            stem, policy = policy, as_policy(default_policy(problem.goal))
+            usual = _SELECT_BEST | {"policy": policy, "reserve": default_reserve(policy)}
         else:
             policy = as_policy(policy)
             stem, usual = policy.name, shared | policy.rule.fixed_settings | {"policy": policy}

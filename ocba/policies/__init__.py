@@ -8,6 +8,7 @@ from ocba.goals import BestFeasible, Goal, Shortlist
 from ocba.policies import (
     aoap,
     batch,
+    cautious_kg,
     eb_tci,
     equal,
     imed,
@@ -90,6 +91,7 @@ _TABLE = (
             },
         ),
     ),
+    Policy("cautious-kg", "Cautious KG", Sequential(cautious_kg.choose)),
     Policy("mcei", "mCEI", Sequential(mcei.choose)),
     Policy("aoap", "AOAP", Sequential(aoap.choose, stalls=True)),
     Policy("eb-tci", "EB-TCI", Sequential(eb_tci.choose)),

@@ -51,12 +51,13 @@ class Selector(Procedure):
         minimize: Whether the smallest mean is the best.
         top: How many designs to select.
         policy: A name from `ocba.POLICIES`, or the result of `ocba.policy`. The default is
-            "ocba", or "knowledge-gradient" with `top` or `constraints`. For a live experiment, use
-            "imed".
+            "cautious-kg", or "knowledge-gradient" with `top` or `constraints`. For a live
+            experiment, use "imed".
         n0: Outputs of each design before the policy starts.
         reserve: Keep every design at or above this fraction of an equal share of the samples,
-            so that a bad start cannot starve the best one. The default is 0.4, but 0 for a
-            policy that aims at low regret, which any reserve would make linear.
+            so that a bad start cannot starve the best one. The default is 0.25 for "cautious-kg"
+            and 0.4 for the others, but 0 for a policy that aims at low regret, which any reserve
+            would make linear.
         stds: The objective's standard deviations, if known. Otherwise they are estimated.
         common_random_numbers: Compare designs on the random numbers that they share. `run` gives
             the r-th output of every design the same stream, and `tell` takes it to have had it.

@@ -66,6 +66,11 @@ def knowledge_gradient(mu, var, n, b):
     return argmax([log_gain(gap, sqrt(var[i] / n[i] / (n[i] + 1))) for i, gap in enumerate(gaps)])
 
 
+def cautious_kg(mu, var, n, b):
+    padded = [v + 5 * (v + var[b]) / count for v, count in zip(var, n, strict=True)]
+    return knowledge_gradient(mu, padded, n, b)
+
+
 def mcei(mu, var, n, b):
     others = [i for i in range(len(mu)) if i != b]
     if n[b] ** 2 / var[b] < sum(n[i] ** 2 / var[i] for i in others):
@@ -234,7 +239,7 @@ def batch(mu, var, n, b, size):
 
 RULES = {"equal": equal, "ocba-1": ocba_1, "ocba-2": ocba_2, "ucb1-normal": ucb1_normal}
 RULES |= {"knowledge-gradient": knowledge_gradient, "mcei": mcei, "aoap": aoap, "imed": imed}
-RULES |= {"ocba-m": ocba_m, "ocba-co": ocba_1}
+RULES |= {"ocba-m": ocba_m, "ocba-co": ocba_1, "cautious-kg": knowledge_gradient}
 CONSTRAINED = {"equal": equal, "ocba-co": ocba_co}
 CONSTRAINED["knowledge-gradient"] = knowledge_gradient_constrained
 FOR_TOP = {"ocba-m": ocba_m, "ocba-2": ocba_2_for_top}
@@ -273,6 +278,8 @@ def decide(policy, views, t, size, rng, top=1, estimated=False):
         return [[FOR_TOP[policy](*view, top)] * size for view in views]
     if policy == "ocba":
         return [batch(*view, size) for view in views]
+    if policy == "cautious-kg" and estimated:
+        return [[cautious_kg(*view)] * size for view in views]
     if policy == "imed" and estimated:
         return [[student_imed(*view)] * size for view in views]
     if policy == "thompson" and estimated:

@@ -7,16 +7,10 @@ rearranged without touching a notebook.
 from ocba.book.study.case import case_names
 from ocba.book.study.report import in_prose
 from ocba.engines.estimate import Z95, normal, scaled
-from ocba.goals import Best
 from ocba.plots.style import DESIGN_STYLES, INK, look_of
 from ocba.policies import as_policy
-from ocba.policies.defaults import POLICIES, RESERVE
-from ocba.policies.kinds import N0
-
-DEFAULTS = {"policy": POLICIES[Best], "n0": N0, "reserve": RESERVE}  # those of `select_best`
 
 __all__ = [
-    "DEFAULTS",
     "DESIGN_STYLES",
     "INK",
     "Z95",

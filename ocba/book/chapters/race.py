@@ -17,8 +17,8 @@ from ocba.policies import Policy
 from ocba.problem import Problem
 from ocba.theory.fixed import fixed_budget
 
-TARGETS = (1e-2, 1e-4, 1e-8)
-CAP = 2.5  # times what the best fixed allocation needs for the last target
+TARGETS = (1e-2, 1e-4)
+CAP = 4  # times what the best fixed allocation needs for the last target
 _GROWTH = 1.39  # from one budget to the next: just within one rung of the estimator's ladder
 _PATHS = 600  # to start with
 

@@ -16,6 +16,7 @@ _OF_A_FIGURE = {HOLDS: "reproduced", FAILS: "not reproduced", INCONCLUSIVE: "inc
 _IN_PROSE = {
     "equal": "equal allocation",
     "knowledge-gradient": "the knowledge gradient",
+    "cautious-kg": "the cautious knowledge gradient",
     "ocba-rounded-down": "OCBA with rounding down",
 }
 _RULE = (
