@@ -132,7 +132,7 @@ def test_a_nan_output_names_its_design_and_keeps_the_earlier_samples():
 @each_rule
 def test_outstanding_asks_count_as_samples(options):
     problem = ocba.Problem([1, 2, 3], [2, 1, 1])
-    selector = ocba.Selector(3, n0=2, stds=problem.stds, **options)
+    selector = ocba.Selector(3, n0=2, stds=problem.stds, **{"policy": "ocba"} | options)
     first = [selector.ask() for _ in range(6)]
     assert np.bincount(first).tolist() == [2, 2, 2]
     for design in first:

@@ -38,7 +38,7 @@ _POLICIES = {
     "epsilon-greedy": Look("#CC79A7", (1.2, 1.2), "X"),
     "ucb1-normal": Look("#117733", (4, 1.2, 1, 1.2, 1, 1.2), "p"),
     "knowledge-gradient": Look("#882255", (12, 1.5)),
-    "cautious-kg": Look("#44AA99", (20, 1), "D"),
+    "cautious-kg": Look("#C51B8A", (20, 1), "D"),
     "mcei": Look("#999933", (3, 2)),
     "aoap": Look("#CC6677", (1, 2)),
     "eb-tci": Look("#6677DD", (6, 1, 3, 1)),

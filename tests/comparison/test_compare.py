@@ -197,7 +197,7 @@ def test_the_entrant_select_best_is_that_function_whatever_the_others_use():
     for measure, values in ((league.pfs, wrong), (league.regret, counts @ problem.gaps)):
         own = measure["select_best"][0]
         assert_within_error(own.mean, np.mean(values), own.stderr, np.std(values) / runs**0.5)
-    assert "select_best ran with n0 = 5, estimated variances and a reserve of 0.4." in repr(league)
+    assert "select_best ran with n0 = 5, estimated variances and a reserve of 0.25." in repr(league)
     assert "equal ran with n0 = 20, known variances and no reserve." in repr(league)
 
 

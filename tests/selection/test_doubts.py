@@ -64,13 +64,17 @@ def test_runs_that_claim_much_on_skewed_outputs_are_right():
 
 
 @pytest.mark.parametrize("level", [0, 10.3])
-def test_a_constant_design_takes_about_what_one_with_a_little_noise_does(level):
-    def spent(noise):
+def test_a_constant_design_does_not_take_the_budget(level):
+    def spent(noise, policy=None):
         laws = [(level, noise), (10, 1), (10.2, 1), (-5000, 1000)]
-        found = (ocba.select_best(lambda x, r: r.normal(*x), laws, 1000, seed=s) for s in range(40))
+        found = (
+            ocba.select_best(lambda x, r: r.normal(*x), laws, 1000, policy=policy, seed=s)
+            for s in range(40)
+        )
         return np.mean([each.counts[0] for each in found])
 
-    assert spent(0) < 1.6 * spent(0.01)
+    assert spent(0, "ocba") < 1.6 * spent(0.01, "ocba")
+    assert spent(0) < 200  # an equal share is 250
 
 
 def test_outputs_that_are_told_are_paired_in_their_order():

@@ -26,12 +26,13 @@ def serve(selector, visitors, output, among=None):
 @pytest.mark.parametrize("policy", ocba.POLICIES)
 def test_the_default_reserve_follows_the_policy(policy):
     for_regret = "-um" in policy or policy in ("imed", "thompson", "epsilon-greedy", "ucb1-normal")
+    reserve = 0 if for_regret else {"cautious-kg": 0.25}.get(policy, 0.4)
     default, named = (
         ocba.select_best(lambda d, rng: rng.normal(5 * d), 3, 900, policy=policy, **options)
-        for options in ({}, {"reserve": 0 if for_regret else 0.4})
+        for options in ({}, {"reserve": reserve})
     )
     assert repr(default) == repr(named)
-    assert default.counts[0] < 120 if for_regret else default.counts[0] >= 120
+    assert default.counts[0] < 120 if for_regret else default.counts[0] >= 300 * reserve
 
 
 @each_policy

@@ -128,7 +128,7 @@ def test_deciding_ahead_hardly_changes_the_shares():
     with ThreadPoolExecutor(1) as pool:
         (ahead, error), (in_turn, other_error) = shares(executor=pool), shares()
     assert_within_error(ahead, in_turn, error, other_error)
-    assert ahead[3] > 2 * ahead[0]
+    assert ahead[3] > 1.5 * ahead[0]
 
 
 @each_mode

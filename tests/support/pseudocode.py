@@ -67,7 +67,7 @@ def knowledge_gradient(mu, var, n, b):
 
 
 def cautious_kg(mu, var, n, b):
-    padded = [v + 5 * (v + var[b]) / count for v, count in zip(var, n, strict=True)]
+    padded = [v + 10 * sqrt(v * var[b]) / count for v, count in zip(var, n, strict=True)]
     return knowledge_gradient(mu, padded, n, b)
 
 
