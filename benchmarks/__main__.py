@@ -25,6 +25,7 @@ SHORT = (
     engine.per_sample,
     engine.choices,
     engine.other_outputs,
+    engine.random_problems,
     engine.constraints,
     own_policy.against_a_loop,
     engine.rare_events,

@@ -56,6 +56,12 @@ def other_outputs(rounds: int) -> Iterator[Reading]:
         yield _of_samples(f"A sample of {kind} outputs, over a Gaussian one", times, 2)
 
 
+def random_problems(rounds: int) -> Iterator[Reading]:
+    drawn, fixed = ocba.Problem.random(10), ocba.Problem.monotone(10, 0.3)
+    times = best_times(simulation(problem=drawn), simulation(problem=fixed), rounds=rounds)
+    yield _of_samples("A sample of `Problem.random`, over one of a fixed problem", times, 1.3)
+
+
 def constraints(rounds: int) -> Iterator[Reading]:
     means, stds = ocba.INSTANCE_1.means, ocba.INSTANCE_1.stds
     limited = ocba.Problem(means, stds, constraints=[ocba.Constraint(means, 2, high=6.5)])

@@ -249,7 +249,8 @@ class Problem(Stored):
         """The outputs, as a caption states them."""
         if self._sources:
             return f"outputs drawn from {_summary.series([each.label for each in self._sources])}"
-        return f"means {_summary.numbers(self.means)}; stds {_summary.numbers(self.stds)}"
+        means, stds = _summary.numbers(self.means), _summary.numbers(self.stds)
+        return f"means {means}; standard deviations {stds}"
 
     @property
     def _unmet_need(self) -> str:

@@ -89,7 +89,8 @@ class RandomProblem(Problem):
 
     @property
     def _in_words(self) -> str:
-        return f"in each replication, means {self._means.in_words}; stds {self._stds.in_words}"
+        means, stds = self._means.in_words, self._stds.in_words
+        return f"in each replication, means {means}; standard deviations {stds}"
 
     @property
     def _unmet_need(self) -> str:

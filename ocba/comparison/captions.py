@@ -1,5 +1,6 @@
 """The words and numbers that a league's summary, figure and table share. They are plain text."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from ocba.problem import remarks_on_ties
 if TYPE_CHECKING:
     from ocba.comparison.league import League
 
-_NEARLY_CERTAIN = 1e-3  # under this PFS, the nines of the PCS are too many to count
+_LAST_PLACE = 1e-4  # of a PCS; one that is known more precisely is written as 1 less the PFS
 
 
 def entry(league: "League", measure: str, name: str, at: int) -> str:
@@ -17,11 +18,15 @@ def entry(league: "League", measure: str, name: str, at: int) -> str:
     value, pfs = getattr(league, measure)[name][at], league.pfs[name][at]
     if measure == "regret":
         return _summary.plus_minus(value.mean, value.stderr)
-    if measure == "pcs" and pfs.mean == 0:
+    if measure != "pcs":
+        return _summary.estimate(value)
+    if pfs.mean == 0 and pfs.high >= _LAST_PLACE:
+        return f"above {math.floor(value.low / _LAST_PLACE) * _LAST_PLACE:.4f}"
+    if pfs.mean == 0:
         return f"above 1 - {_summary.estimate(pfs).removeprefix('below ')}"
-    if measure == "pcs" and pfs.mean < _NEARLY_CERTAIN:
+    if pfs.stderr < _LAST_PLACE / 2 and pfs.mean < 0.01:
         return f"1 - {_summary.estimate(pfs)}"
-    return _summary.estimate(value)
+    return f"{value.mean:.4f} ± {value.stderr:.4f}"
 
 
 def settings(league: "League") -> Iterator[str]:
@@ -42,7 +47,9 @@ def sentences(leagues: Mapping[str, "League"]) -> list[str]:
         problem = league.problem
         start = f"{_summary.label(name)}: " if name else ""
         aim = problem.goal.aim + ", minimised" * problem.minimize
-        problems.append(f"{start}{problem.k:,} designs{aim}; {problem._in_words}.")
+        size = f"{problem.k:,} designs"
+        size = "" if size in name and not aim else f"{size}{aim}; "
+        problems.append(f"{start}{size}{problem._in_words}.")
         problems += remarks_on_ties(problem)
         runs += settings(league)
     for who, count in _grouped({name: f"{n:,}" for name, n in league._replications.items()}):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Block = list[list[str]]  # rows of plain text
 
 _WIDTH = 80  # characters of a footnote's size that fit across the standard article
+_HEIGHT, _CAPTION_WIDTH = 54, 55  # its rows, and the characters of a caption that take one
 _LETTERS = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho "
     "varsigma sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi "
@@ -45,7 +46,7 @@ def escape(text: str) -> str:
 
 
 def table(leagues: Mapping[str, "League"], measure: str, budgets: Any) -> str:
-    """A block of rows for each problem."""
+    """A block of rows for each problem. Those that do not fit the page go into further tables."""
     measure = _checks.one_of("measure", measure, _summary.MEASURES)
     whole = [
         _block(name, leagues[name], measure, shown)
@@ -54,32 +55,50 @@ def table(leagues: Mapping[str, "League"], measure: str, budgets: Any) -> str:
     ]
     blocks = _fitted(whole)
     columns = max(len(block[0]) for block in blocks)
-    body = "\n\\midrule\n".join(_rows(block, columns) for block in blocks)
+    typeset = [_rows(block, columns) for block in blocks]
+    body = "".join(typeset)
 
-    notes = [f"{_summary.MEASURES[measure].capitalize()} $\\pm$ one standard error, by budget."]
+    notes = [f"{_summary.MEASURES[measure].capitalize()} $\\pm$ one standard error."]
     if "$<" in body or "$>" in body:
-        notes.append(r"A bound is the end of a 95\% interval, where no case was seen.")
+        notes.append(r"Where no replication failed, we give the end of a 95\% interval.")
     if r"\dagger" in body:
         notes.append(r"A dagger marks an estimate by importance sampling, from further paths.")
-    notes += map(escape, captions.sentences(leagues))
+    caption = "\n".join([*notes, *map(escape, captions.sentences(leagues))])
+
+    room = _HEIGHT - len(caption) / _CAPTION_WIDTH
+    each = max(int(room / (len(blocks[0]) + 1)), 1)  # the rules between blocks take a row
+    parts = [r"% This table needs \usepackage{booktabs}."]
+    heading = f"\\caption{{{caption}}}\n\\label{{tab:{measure}}}"
+    for at in range(0, len(typeset), each):
+        parts.append(_float(heading, typeset[at : at + each], columns))
+        heading = rf"\caption{{The continuation of Table~\ref{{tab:{measure}}}.}}"
+    return "\n".join(parts) + "\n"
+
+
+def _float(heading: str, blocks: list[str], columns: int) -> str:
     lines = [
-        r"% This table needs \usepackage{booktabs}.",
         r"\begin{table}",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        "\\caption{" + "\n".join(notes) + "}",
+        heading,
         r"\medskip",
         f"\\begin{{tabular}}{{l{'r' * (columns - 1)}}}",
         r"\toprule",
-        body,
+        rf" & \multicolumn{{{columns - 1}}}{{c}}{{Budget}} \\",
+        "\n\\midrule\n".join(blocks),
         r"\bottomrule",
         r"\end{tabular}",
         r"\end{table}",
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)
 
 
 def _places(leagues: Mapping[str, "League"], budgets: Any) -> dict[str, Any]:
     """Which of each problem's budgets to show."""
+    if isinstance(budgets, Mapping):
+        named = {
+            _checks.one_of("problem in budgets", str(k), leagues): v for k, v in budgets.items()
+        }
+        return {name: _places({name: leagues[name]}, own)[name] for name, own in named.items()}
     run = np.concatenate([league.samples for league in leagues.values()])
     wanted = run if budgets is None else _checks.vector("budgets", np.ravel(budgets))
     _checks.require("budgets", wanted, np.isin(wanted, run), "among those that were run")
@@ -90,7 +109,7 @@ def _places(leagues: Mapping[str, "League"], budgets: Any) -> dict[str, Any]:
 
 def _block(title: str, league: "League", measure: str, shown: Any) -> Block:
     """A row of budgets, and a row for each policy."""
-    block = [[title or "Budget", *(_summary.samples(league.samples[at]) for at in shown)]]
+    block = [[title or "Policy", *(_summary.samples(league.samples[at]) for at in shown)]]
     for name, curve in league._curves.items():
         daggers = np.where(curve.rare & (measure != "regret"), "†", "")
         block.append(

@@ -103,6 +103,7 @@ class League(Stored):
 
         Args:
             ax: The axes to draw on, or None for a new figure, with the settings written under it.
+                `figure.supxlabel("")` removes those.
             measure: "pfs", "eoc" or "regret", on a log axis, or "pcs".
         """
         return _plot({"": self}, None if ax is None else [ax], measure)[0]
@@ -110,7 +111,8 @@ class League(Stored):
     def to_latex(self, *, measure: str = "pfs", budgets: ArrayLike | None = None) -> str:
         r"""A table with standard errors, whose caption states the problem and the settings.
 
-        It needs `\usepackage{booktabs}`. Columns that do not fit the page go on below.
+        It needs `\usepackage{booktabs}`. Columns that do not fit the page go on below, and rows
+        in a further table.
 
         Args:
             measure: "pfs", "pcs", "eoc" or "regret".
@@ -200,8 +202,13 @@ class Leagues(Mapping[str, League]):
         """
         return _plot(self, None if ax is None else np.ravel(np.array(ax)), measure)
 
-    def to_latex(self, *, measure: str = "pfs", budgets: ArrayLike | None = None) -> str:
-        """One table for all the problems, as `League.to_latex` writes it."""
+    def to_latex(
+        self, *, measure: str = "pfs", budgets: ArrayLike | Mapping[Any, ArrayLike] | None = None
+    ) -> str:
+        """One table for all the problems, as `League.to_latex` writes it.
+
+        `budgets` may also be a dictionary of the problems to show, with the budgets of each.
+        """
         return latex.table(self, measure, budgets)
 
     def __repr__(self) -> str:

@@ -6,7 +6,9 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ocba import _summary
 from ocba.engines.estimate import Estimate
@@ -25,6 +27,14 @@ class Curves(NamedTuple):
     samples: Any
     values: Mapping[str, Estimate]
     policies: Mapping[str, str]
+
+
+class _ForJournals(Figure):
+    """Many journals refuse the Type 3 fonts that Matplotlib would embed."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
 
 
 def plot_panels(measure: str, panels: Mapping[str, Curves], axes: Any, note: str) -> Any:
@@ -50,7 +60,7 @@ def _new_axes(count: int, note: str) -> Any:
     columns = 2 if count == 4 else min(count, 3)
     rows, lines = -(-count // columns), textwrap.wrap(note, _NOTE_CHARACTERS)
     height = _PANEL_HEIGHT * rows + _LINE_HEIGHT * len(lines) + (1.4 if count == 1 else 0.4)
-    figure = plt.figure(figsize=(_WIDTH, height), layout="constrained")
+    figure = plt.figure(figsize=(_WIDTH, height), FigureClass=_ForJournals, layout="constrained")
     figure.supxlabel(plain("\n".join(lines)), x=0.01, ha="left", fontsize=_NOTE_SIZE)
     return np.array([figure.add_subplot(rows, columns, at + 1) for at in range(count)])
 
@@ -73,7 +83,7 @@ def _legend(note: str) -> dict[str, Any]:
 
 
 def plot_measure(measure: str, curves: Curves, ax: Axes | None) -> Axes:
-    """A line and a band for each name. Where no failure was seen, a triangle marks the bound."""
+    """A line for each name, with its errors. Where no failure was seen, a triangle is the bound."""
     ax, samples = axes_or_new(ax), np.asarray(curves.samples, dtype=float)
     is_linear = measure == "pcs" or not any(np.any(v.high != 0) for v in curves.values.values())
     ax.set(xlabel="samples", ylabel=_summary.MEASURES[measure])
@@ -87,13 +97,11 @@ def plot_measure(measure: str, curves: Curves, ax: Axes | None) -> Axes:
         if label.startswith("_"):  # a legend would leave it out
             label = f" {label}"
         every = max(-(-int(seen.sum()) // _MOST_MARKED), 1)
-        marks: dict[str, Any] = {"marker": marker, "markersize": 4.5, "markevery": every}
+        marks: dict[str, Any] = {"marker": marker, "ms": 5.5, "mfc": "none", "markevery": every}
         (line,) = ax.plot(
             samples, np.where(seen, values.mean, np.nan), label=label, **marks, **style
         )
-        show_errors(line, values, as_bars=False)
-        if seen.sum() <= _MOST_MARKED:
-            show_errors(line, values, as_bars=True)
+        show_errors(line, values, as_bars=seen.sum() <= _MOST_MARKED)
         if (unseen := ~seen & (values.high > 0) & (values.mean == 0)).any():
             bounds, colour, note = values.high[unseen], style["color"], _NO_FAILURE
             ax.scatter(samples[unseen], bounds, marker="v", facecolors="none", edgecolors=colour)

@@ -66,7 +66,9 @@ def tidy(axes: Axes) -> None:
             narrow = axis is axes.xaxis and axes.get_position().width < 0.3
             even = MaxNLocator(4, steps=[1, 2, 5, 10])
             steps = (1, 3) if narrow and high > 10 * low else (1, 2, 5)
-            axis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else even)
+            rounds = LogLocator(subs=steps)
+            in_view = sum(low <= tick <= high for tick in rounds.tick_values(low, high))
+            axis.set_major_locator(rounds if in_view > 2 or high > 10 * low else even)
             axis.set_major_formatter("{x:,g}")
         elif axis is axes.xaxis and high > 1e15 * low:
             powers = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(*np.log10([low, high]))

@@ -1,6 +1,8 @@
 """Several problems in one call, and the figure and the table for a paper."""
 
+import io
 import pickle
+import re
 import shutil
 import subprocess
 
@@ -51,7 +53,8 @@ def test_a_budget_keeps_its_method_and_a_plain_one_its_value_when_others_are_add
 def test_the_figure_can_be_read_in_grey_and_states_the_settings(leagues):
     axes = leagues.plot(measure="pcs")
     figure = axes[0].figure
-    figure.canvas.draw()
+    figure.savefig(file := io.BytesIO(), format="pdf")
+    assert b"Type3" not in file.getvalue()
     plt.close(figure)
     assert [ax.get_yscale() for ax in axes] == ["linear", "linear"]
     assert len({line.get_marker() for line in axes[0].lines}) == 2
@@ -71,8 +74,9 @@ def test_the_table_has_every_estimate_with_its_error(leagues):
     rare = (leagues.to_frame().estimator == "rare events").sum()
     assert table.count(r"\dagger") == rare > 0
     pcs = leagues.pcs[HOSTILE]["select_best"][0]
-    assert f"select\\_best & ${pcs.mean:.3f}"[:-1] in leagues.to_latex(measure="pcs", budgets=30)
+    assert f"select\\_best & ${pcs.mean:.4f}" in leagues.to_latex(measure="pcs", budgets=30)
     assert "$1 - (" in leagues.to_latex(measure="pcs")
+    assert leagues.to_latex(budgets={"slippage": [40, 20]}).count(r"\pm") == 1 + 2 * 2
     with refused("^budgets must be among those that were run"):
         leagues.to_latex(budgets=[21])
 
@@ -84,10 +88,12 @@ def test_the_table_compiles_and_fits_the_page(leagues, measure, tmp_path):
     table = leagues["slippage"].to_latex(measure=measure) + leagues.to_latex(
         measure=measure, budgets=30
     )
+    many = {k: ocba.Problem.slippage(k, 1.0) for k in range(2, 14)}
+    table += ocba.compare(many, ENTRANTS, [70], replications=50, precision=None).to_latex()
     (tmp_path / "t.tex").write_text(f"{start}\n{table}\\end{{document}}", encoding="utf-8")
     command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "t.tex"]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout
-    assert b"Overfull" not in log and b"Missing character" not in log
+    assert not re.search(b"Overfull|Missing character|too large", log)
 
 
 def test_names_stay_text_in_latex(leagues):
