@@ -1,6 +1,6 @@
 // The lab's page: the form, the buttons and the address.
 
-const LAB_RESERVE = "0.4"; // the default of select_best
+const LAB_RESERVE = "0.4"; // select_best's default for these policies
 
 class LabPage {
   constructor() {
@@ -16,9 +16,10 @@ class LabPage {
     this.playing = new LabLoop("play", ["Play", "Pause"], 40, () => this.playOn());
     this.running = new LabLoop("run", ["Run", "Pause"], 0, () => this.runOn());
     this.rewind(settings, settings.budget);
-    this.fillForm();
+    this.query = ""; // of the address that the lab last read or wrote
+    this.fillMenus();
     this.listen();
-    this.apply(false);
+    this.readAddress();
   }
 
   get settings() {
@@ -29,24 +30,31 @@ class LabPage {
     return this.kept ? [this.crowd, this.kept] : [this.crowd];
   }
 
-  /** With nothing in the address, the lab opens on the first path that ends wrong. */
-  fillForm() {
+  fillMenus() {
     for (const [name, { label }] of LAB_POLICIES) {
       labField("policy").append(new Option(label, name));
     }
     for (const name of Object.keys(LAB_PRESETS)) labField("preset").append(new Option(name));
-    const query = new URLSearchParams(location.search);
+  }
+
+  /** With nothing in the address, the lab opens on the first path that ends wrong. */
+  readAddress() {
+    this.query = location.search;
+    const query = new URLSearchParams(this.query);
     for (const [name, text] of Object.entries(textsIn(query))) labField(name).value = text;
     if (Object.keys(LAB_DEFAULTS).every((name) => !query.has(name))) {
-      labField("path").value = String(new LabCrowd(this.settings).firstWrongPath());
+      labField("path").value = String(new LabCrowd(readSettings(LAB_DEFAULTS)).firstWrongPath());
     }
     const kept = query.get("kept");
+    this.kept = null;
     try {
       if (kept) this.kept = new LabCrowd(readSettings(textsIn(new URLSearchParams(kept))));
     } catch (error) {
       if (!(error instanceof SettingError)) throw error;
       labSay("notice", `The kept run in this link is left out. ${error.message}`);
     }
+    this.apply(false);
+    if (query.has("run") && !this.fault && !this.running.timer) this.running.start();
   }
 
   listen() {
@@ -67,6 +75,9 @@ class LabPage {
       /** @type {HTMLElement} */
       const field = labField(name);
       field.addEventListener("change", () => this.apply());
+      field.addEventListener("input", () => {
+        if (this.fault) this.apply(); // so that the buttons are ready before the focus moves on
+      });
       field.addEventListener("keydown", ({ key }) => {
         if (key === "Enter" && field instanceof HTMLInputElement) this.applyAndRun();
       });
@@ -75,6 +86,9 @@ class LabPage {
       const preset = LAB_PRESETS[labField("preset").value] ?? {};
       for (const [name, text] of Object.entries(preset)) labField(name).value = text;
       this.apply();
+    });
+    window.addEventListener("popstate", () => {
+      if (location.search !== this.query) this.readAddress();
     });
     new ResizeObserver(() => this.draw()).observe(labElement("#lab-pfs", SVGElement));
   }
@@ -99,7 +113,12 @@ class LabPage {
 
   applyAndRun() {
     this.apply();
-    if (!this.fault && !this.running.timer) this.running.start();
+    if (!this.fault) this.startRun();
+  }
+
+  startRun() {
+    if (!this.running.timer) this.running.start();
+    this.writeAddress();
   }
 
   /** @param {Settings} settings */
@@ -117,7 +136,9 @@ class LabPage {
   writeAddress() {
     const query = queryFor(this.settings);
     if (this.kept) query.set("kept", String(queryFor(this.kept.settings)));
+    if (this.running.timer || this.crowd.finished) query.set("run", "1");
     history.replaceState(null, "", `?${String(query).replaceAll("%2C", ",")}${location.hash}`);
+    this.query = location.search;
     labSay("notice", "");
   }
 
@@ -177,7 +198,7 @@ class LabPage {
     this.playing.stop();
     this.isSeeking = true;
     labSay("play-status", "Looking for a path that ends wrong…");
-    if (!this.running.timer) this.running.start();
+    this.startRun();
   }
 
   /** If the search has found one. After the last wrong path, it goes back to the first. */
@@ -191,7 +212,7 @@ class LabPage {
   }
 
   compareReserve() {
-    this.kept = this.crowd;
+    this.kept ??= this.crowd;
     labField("reserve").value = this.settings.reserve ? "0" : LAB_RESERVE;
     this.applyAndRun();
   }
@@ -211,7 +232,7 @@ class LabPage {
     this.isSeeking = false;
     this.drawPath();
     if (this.running.timer) return this.running.stop();
-    this.running.start();
+    this.startRun();
   }
 
   /** It speeds up as it goes, since the early samples matter most. */
@@ -237,7 +258,8 @@ class LabPage {
     );
     labField("preset").value = preset?.[0] ?? "";
     labSay("command", this.fault ? "" : commandFor(settings));
-    labSay("cure", settings.reserve ? "Compare with no reserve" : "Compare with a reserve");
+    labSay("cure", reserveButton(settings.reserve, Boolean(kept)));
+    labSay("read", this.fault ? "" : whatWasRead(settings));
     labSay("keep", kept ? "Drop the kept run" : "Keep this run");
     for (const key of document.querySelectorAll(".lab-key .best")) {
       key.textContent = (key.getAttribute("data-lead") ?? "") + runName(settings, kept?.settings);
@@ -259,7 +281,7 @@ class LabPage {
   drawCrowd() {
     const { name, values } = this.curve;
     drawPfs(labElement("#lab-pfs", SVGElement), this.crowds, values);
-    labSay("curve-name", `The ideal shares ${name}, held fixed`);
+    labSay("curve-name", `The optimal shares ${name}, held fixed`);
     labSay("run-status", this.fault || crowdStatus(this.crowds, values));
     labTable("pfs-table", crowdRows(this.crowd, values));
   }

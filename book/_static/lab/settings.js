@@ -78,8 +78,9 @@ function readNumber(field, name, text) {
  * @param {number} most
  */
 function readWhole(texts, field, name, least, most) {
-  const grouped = /^\s*\d{1,3}(,\d{3})+\s*$/.test(texts[field]);
-  const value = readNumber(field, name, grouped ? texts[field].replaceAll(",", "") : texts[field]);
+  const text = texts[field].trim();
+  const isGrouped = /^[1-9]\d{0,2}([,.\s]\d{3})+$/.test(text);
+  const value = readNumber(field, name, isGrouped ? text.replace(/\D/g, "") : text);
   if (Number.isInteger(value) && least <= value && value <= most) return value;
   const range = `${least.toLocaleString("en")} to ${most.toLocaleString("en")}`;
   throw new SettingError(field, `${name} must be a whole number from ${range}.`);
@@ -96,6 +97,12 @@ function readList(texts, field, name) {
     .replace(/^\[(.*)\]$/, "$1")
     .trim()
     .replace(/,$/, "");
+  const doubtful = items.match(/[\d.]*\d,\d+/)?.[0];
+  const couldBeOne = field === "stds" && /^\d+,\d+$/.test(items);
+  if (doubtful && (couldBeOne || /[\s;]|,0\d/.test(items))) {
+    const advice = "Write decimals with a point, and put a space after each comma between numbers.";
+    throw new SettingError(field, `${name}: “${doubtful}” could be one number or two. ${advice}`);
+  }
   return items.split(/\s*,\s*|\s+/).map((item) => readNumber(field, name, item));
 }
 
@@ -158,12 +165,15 @@ function readSettings(texts) {
 
 /**
  * The texts in an address's query, and the defaults for those that it lacks.
+ * There a comma always separates two numbers.
  * @param {URLSearchParams} query
  * @returns {Texts}
  */
 function textsIn(query) {
   const pairs = Object.entries(LAB_DEFAULTS).map(([name, text]) => [name, query.get(name) ?? text]);
-  return Object.fromEntries(pairs);
+  const texts = Object.fromEntries(pairs);
+  for (const name of ["means", "stds"]) texts[name] = texts[name].replace(/,\s*/g, ", ");
+  return texts;
 }
 
 /** @param {Settings} settings */

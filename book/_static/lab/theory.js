@@ -59,7 +59,7 @@ function exactPfs(means, stds, counts) {
 }
 
 /**
- * The PFS of the ideal shares, held fixed: α* for a policy that aims at it, and otherwise α**.
+ * The PFS of the optimal shares, held fixed: α* for a policy that aims at it, and otherwise α**.
  * @param {Settings} settings
  * @param {number[]} budgets
  */

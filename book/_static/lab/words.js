@@ -22,6 +22,23 @@ function runName(settings, other = settings) {
   return `${LAB_POLICIES.get(policy)?.label}, with ${new Intl.ListFormat("en").format(notes)}`;
 }
 
+/** @param {Settings} settings */
+function whatWasRead({ means, stds, budget, paths }) {
+  const designs = means.map((mean, i) => `${mean} ± ${stds[i]}`).join("; ");
+  const sizes = `${withCommas(paths)} paths of ${withCommas(budget)} samples`;
+  return `The lab has ${means.length} designs (${designs}), and runs ${sizes}.`;
+}
+
+/**
+ * With a kept run, the button changes only the present one.
+ * @param {number} reserve
+ * @param {boolean} hasKept
+ */
+function reserveButton(reserve, hasKept) {
+  if (hasKept) return reserve ? "Remove the reserve" : "Add a reserve";
+  return reserve ? "Compare with no reserve" : "Compare with a reserve";
+}
+
 /** @param {LabPath} path */
 function whoLeads({ leader, isWrong, counts, settings }) {
   const best = argmax(settings.means);
@@ -37,7 +54,11 @@ function pathStatus([{ path }, kept]) {
     `After ${withCommas(path.samples)} samples, ${whoLeads(path)}.`,
     path.isOver ? "The budget is spent." : `Design ${path.next + 1} is sampled next.`,
   ];
-  if (kept) sentences.push(`In the kept run, ${whoLeads(kept.path)}.`);
+  if (kept) {
+    const { samples } = kept.path;
+    const when = samples === path.samples ? "" : `after ${withCommas(samples)} samples, `;
+    sentences.push(`In the kept run, ${when}${whoLeads(kept.path)}.`);
+  }
   return sentences.join(" ");
 }
 
@@ -65,6 +86,11 @@ function pfsText(crowd, at = crowd.budgets.length - 1) {
     : `below ${shortNumber(high, 2)}`;
 }
 
+/** @param {LabCrowd} crowd */
+function lastPfs(crowd) {
+  return `the PFS at ${withCommas(crowd.settings.budget)} samples is ${pfsText(crowd)}`;
+}
+
 /** @param {number} pfs */
 function fixedText(pfs) {
   return pfs < 1e-25 ? "below 1e−25" : shortNumber(pfs, 2);
@@ -76,17 +102,16 @@ function fixedText(pfs) {
  */
 function crowdStatus([crowd, kept], curve) {
   if (!crowd.finished) return "Press Run to measure the PFS.";
-  const at = `the PFS at ${withCommas(crowd.settings.budget)} samples`;
-  const sentences = [`Over ${withCommas(crowd.finished)} paths, ${at} is ${pfsText(crowd)}.`];
-  sentences.push(`With the ideal shares held fixed, it is ${fixedText(curve[curve.length - 1])}.`);
+  const sentences = [`Over ${withCommas(crowd.finished)} paths, ${lastPfs(crowd)}.`];
+  sentences.push(`With the optimal shares held fixed, it is ${fixedText(curve[curve.length - 1])}.`);
   const under = crowd.estimates.filter(({ high }, i) => i > 0 && high < curve[i]);
   if (under.length > curve.length / 2) {
     sentences.push(
-      "At most of these budgets the policy beats the fixed shares, since it can go back to whichever",
-      "rival happens to look good. The paper's claim is about the slope at far larger budgets.",
+      "At most of these budgets the policy beats the fixed shares. They are chosen for their slope",
+      "at large budgets, which need not give the lowest PFS at small ones.",
     );
   }
-  if (kept?.finished) sentences.push(`In the kept run, the last PFS is ${pfsText(kept)}.`);
+  if (kept?.finished) sentences.push(`In the kept run, ${lastPfs(kept)}.`);
   return sentences.join(" ");
 }
 

@@ -137,6 +137,10 @@ def test_bad_input_is_named_stays_text_and_can_be_mended(visit):
         ("Means", "1, 1, 0", "tie for best"),
         ("Means", "1", "from 2 to 20 means"),
         ("Means", "1,,2", "a number is missing"),
+        ("Means", "0,5 1,2 1,9", "“0,5” could be one number or two"),
+        ("Means", "1,000 1,200", "“1,000” could be one number or two"),
+        ("Means", "1,000,1,200", "“1,000” could be one number or two"),
+        ("Standard deviations", "1,5", "“1,5” could be one number or two"),
         ("Standard deviations", "1, 1", "give 3 standard deviations"),
         ("Standard deviations", "1, 0, 1", "must be positive"),
         ("Budget", "14", "3 designs × 5 = 15"),
@@ -167,7 +171,7 @@ def test_estimated_variances_need_two_outputs_and_a_bad_kept_run_is_named(visit)
 def test_it_opens_on_a_wrong_path_and_one_click_lays_the_cure_over_it(visit, served, screen):
     page = visit("lab", screen, served)
     status = page.locator("#lab-play-status")
-    for name in ("play", "cure", "counts"):
+    for name in ("play", "step", "cure", "play-status", "counts"):
         expect(page.locator(f"#lab-{name}")).to_be_in_viewport(ratio=0.9)
     expect(status).to_contain_text(re.compile(r"^After 600 samples, design \d leads, wrongly"))
     page.locator("#lab-cure").click()
@@ -176,7 +180,8 @@ def test_it_opens_on_a_wrong_path_and_one_click_lays_the_cure_over_it(visit, ser
     expect(page.locator("#lab-run")).to_have_text("Run")
     assert all(page.locator(f"#lab-pfs circle.{look}").count() > 2 for look in ("best", "kept"))
     linked = visit("lab", query="?" + page.url.partition("?")[2])
-    expect(linked.locator("#lab-play-status")).to_have_text(status.inner_text())
+    for name in ("#lab-play-status", "#lab-run-status"):
+        expect(linked.locator(name)).to_have_text(page.locator(name).inner_text())
     page.locator("#lab-keep").click()
     expect(page.locator("svg .kept")).to_have_count(0)
 
@@ -214,7 +219,7 @@ def test_it_works_by_keyboard_and_answers_during_a_long_run(visit, screen):
     page = visit("lab", screen, query="?paths=1000000")
     status = page.locator("#lab-play-status")
     page.locator("#lab-run").press("Enter")
-    page.get_by_label("Path number").focus()
+    page.locator("#lab-play").focus()
     for key in ("Tab", "Enter", "Space"):
         page.keyboard.press(key)
     expect(status).to_contain_text("After 17 samples")
@@ -224,3 +229,38 @@ def test_it_works_by_keyboard_and_answers_during_a_long_run(visit, screen):
     expect(status).to_contain_text("wrongly")
     page.locator("#lab-run").press("Enter")
     expect(page.locator("#lab-run")).to_have_text("Run")
+
+
+def test_it_shows_what_it_read(visit):
+    page = visit("lab", query="?means=0,1&stds=1,5")
+    enter(page, "Paths", "5.000")
+    read = "2 designs (0 ± 1; 1 ± 5), and runs 5,000 paths"
+    expect(page.locator("#lab-read")).to_contain_text(read)
+
+
+def test_back_restores_the_case_of_its_address(visit, served):
+    page = visit("lab", base=served)
+    enter(page, "Budget", "100")
+    page.locator('a.nav-link[href="#things-to-try"]:visible').click()
+    enter(page, "Budget", "200")
+    page.go_back()
+    expect(page).to_have_url(re.compile("budget=100"))
+    expect(page.locator("#lab-play-status")).to_contain_text("After 100 samples")
+
+
+def test_a_kept_run_keeps_its_budget_and_outlasts_the_button_for_a_reserve(visit):
+    page = visit("lab", query="?policy=equal")
+    page.locator("#lab-keep").click()
+    page.get_by_label("Policy").select_option("ocba-1")
+    enter(page, "Budget", "100")
+    page.get_by_role("button", name="Add a reserve").click()
+    expect(page.locator(".lab-key .kept").first).to_contain_text("Kept: Equal")
+    expect(page.locator("#lab-play-status")).to_contain_text("In the kept run, after 600 samples")
+    expect(page.locator("#lab-run-status")).to_contain_text("kept run, the PFS at 600 samples")
+
+
+def test_tab_reaches_run_as_soon_as_a_typo_is_mended(visit):
+    page = visit("lab")
+    enter(page, "Paths", "1oo")
+    enter(page, "Paths", "100")
+    expect(page.locator("#lab-run")).to_be_focused()
