@@ -9,7 +9,7 @@ READY := .venv/.ready
 book: $(READY)
 	$(BIN)/ocba build
 
-# Builds the book if need be, and prints _build/html/ocba.pdf. Needs Chromium on PATH.
+# Builds the book if need be, and prints _build/html/ocba.pdf. Needs Chromium, Chrome or Edge.
 pdf: $(READY)
 	$(BIN)/ocba build --pdf
 
@@ -31,7 +31,7 @@ node_modules: package-lock.json
 	npm ci --silent --no-audit --no-fund
 	touch $@
 
-# Reads the book in _build/html, or the one that OCBA_SITE names. Needs Chromium on PATH.
+# Reads the book in _build/html, or the one that OCBA_SITE names. Needs the same browser.
 test-site: $(READY)
 	$(BIN)/python -m pytest -m site -n auto
 

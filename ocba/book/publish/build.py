@@ -27,7 +27,7 @@ def publish(sources: Sources, request: Request, out: Path | None, pdf: bool = Fa
     site.destination(request, out)  # these three refuse before anything is written
     addresses()
     if pdf:
-        browser.find()
+        browser.check()
     top = out or BUILD
     with _exclusive(top):
         html = site.destination(request, out)  # another build may have left a book meanwhile
@@ -46,7 +46,7 @@ def publish(sources: Sources, request: Request, out: Path | None, pdf: bool = Fa
     click.echo(f"{'Page' if request.single else 'Book'}: {html / 'index.html'}")
     if request.single:
         click.echo(f"Notebook: {html / 'files' / request.notebooks[0].name}.ipynb")
-    click.echo(f"Figures (PNG, PDF) and data (CSV): {html / 'files'}")
+    click.echo(f"Figures, tables and data: {html / 'files'}")
 
 
 def prepare(sources: Sources, request: Request, top: Path, staged: Path) -> None:

@@ -10,14 +10,19 @@ from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
 
 from ocba import _checks
 from ocba._arguments import seed_sequence
+from ocba._summary import MEASURES
 from ocba.book.claims.instances import INSTANCES
-from ocba.policies import Policy
+from ocba.policies import BUDGETED_POLICIES, POLICIES, Policy
 from ocba.problem import Problem
 
 TEXT = ("problem", "policy", "policy_file", "scheduler", "output")  # never read as numbers
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
 _GENERATORS = (SeedSequence, Generator, BitGenerator, RandomState)
 _LEAST = {"budget": 2, "replications": 2, "n0": 1, "increment": 1, "top": 1, "seed": 0}
+_CHOICES = {
+    "configurations": ("slippage", "monotone", "random"),
+    "rivals": ("select_best", *POLICIES, *BUDGETED_POLICIES),
+}
 
 
 def parse(value: Any) -> Any:
@@ -52,6 +57,12 @@ def check(name: str, value: Any) -> Any:
     if name in _LEAST and re.fullmatch(r"\d{1,3}(,\d{3})+", str(value)):
         value = value.replace(",", "")  # these are never lists, so 10,000 is one number
     value = parse(value)
+    if name in _CHOICES:
+        return [_checks.one_of(name, each, _CHOICES[name]) for each in _items(name, value)]
+    if name == "sizes":
+        return [_checks.whole(name, each, 2) for each in _items(name, value)]
+    if name == "measure":
+        return _checks.one_of(name, str(value).lower(), MEASURES)
     if name in ("quick", "minimize"):
         return _checks.flag(name, value)
     if name == "variances":
@@ -59,6 +70,16 @@ def check(name: str, value: Any) -> Any:
     if name in _LEAST and (value is not None or name in ("n0", "top")):
         return _checks.whole(name, value, _LEAST[name])
     return value
+
+
+def _items(name: str, value: Any) -> list[Any]:
+    """A list of names or numbers, each once."""
+    if isinstance(value, str):
+        value = parse(re.findall(r"[^\s,\[\]'\"]+", value))
+    items = value if isinstance(value, list) else [value]
+    if not items:
+        raise ValueError(f"{name} must hold at least one item")
+    return [each for at, each in enumerate(items) if each not in items[:at]]
 
 
 def problems(

@@ -12,7 +12,7 @@ from ocba.plots.chart import Chart
 
 PHONE = "(max-width: 600px)"
 
-_TEMPLATE = """<div class="ocba-slider">
+_TEMPLATE = """<div class="ocba-slider" data-still="{still}">
 <picture><source media="{phone}" srcset="{narrow}">
 <img src="{image}" alt="{alt}" style="width:100%;max-width:760px"></picture>
 <label style="display:grid;max-width:760px">
@@ -34,7 +34,7 @@ for (const box of document.querySelectorAll(".ocba-slider")) {{
 </div>"""
 
 
-def slider_html(frames: Mapping[str, Chart], control: str, alt: str) -> str:
+def slider_html(frames: Mapping[str, Chart], control: str, alt: str, still: int) -> str:
     """`frames` maps each position's label to its chart, and `control` names the slider."""
     images = [
         (value, _data_url(chart.render(dpi=130)), _data_url(chart._render_narrow(dpi=150)))
@@ -48,6 +48,7 @@ def slider_html(frames: Mapping[str, Chart], control: str, alt: str) -> str:
         value=html.escape(first_value),
         alt=html.escape(alt),
         control=html.escape(control),
+        still=still,
         last=len(images) - 1,
         frames=json.dumps(images).replace("<", r"\u003c"),
     )

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from IPython.display import display
+from matplotlib.figure import Figure
 
 from ocba import _checks
 from ocba._sources import source_digest
@@ -75,6 +76,8 @@ class Study:
         self._save_records()
         self._cache = Cache()
         self._cache.trim()
+        if self.quick:
+            _display("**Draft.** This run is small, so do not cite its numbers.", aside=True)
 
     @cached_property
     def executor(self) -> Any:
@@ -132,12 +135,11 @@ class Study:
 
     def say(self, *paragraphs: str) -> None:
         """Show generated Markdown. Pass users' text through `text.escape`."""
-        display({"text/markdown": "\n\n".join(filter(None, paragraphs))}, raw=True)
+        _display("\n\n".join(filter(None, paragraphs)))
 
     def result(self, *sentences: str) -> None:
         """Say the chapter's result. The page moves it to a box under the title."""
-        markdown = " ".join(filter(None, sentences))
-        display({"text/markdown": markdown}, metadata={"ocba": {"result": True}}, raw=True)
+        _display(" ".join(filter(None, sentences)), result=True)
 
     def finding(self, name: str, markdown: str, show: bool = True) -> None:
         """Say something that a prose page may repeat. Its links must be to anchors."""
@@ -173,16 +175,38 @@ class Study:
             self.figure(own, chart, said, f"{title}. {alt}", title if len(charts) > 1 else "")
 
     def slider(
-        self, stem: str, frames: Mapping[str, Chart], control: str, caption: str, alt: str
+        self,
+        stem: str,
+        frames: Mapping[str, Chart],
+        control: str,
+        caption: str,
+        alt: str,
+        still: str = "",
     ) -> None:
-        """Show one chart at a time. The files hold the last frame, and every frame's data."""
+        """Show one chart at a time. The files and the PDF get the `still` one, or else the last."""
         import pandas as pd
 
-        self._save_figure(stem, list(frames.values())[-1])
-        self._show(stem, {"text/html": slider_html(frames, control, alt)}, caption, alt)
+        at = list(frames).index(still) if still else len(frames) - 1
+        self._save_figure(stem, list(frames.values())[at])
+        self._show(stem, {"text/html": slider_html(frames, control, alt, at)}, caption, alt)
         if self._folder:
             data = pd.concat({at: chart.data() for at, chart in frames.items()}, names=[control])
             text.write_csv(data.reset_index(0), self._folder / f"{stem}.csv")
+
+    def save(self, name: str, content: Any) -> None:
+        """Write text, a pandas table or a Matplotlib figure to the output folder, if any."""
+        import matplotlib.pyplot as plt
+
+        if isinstance(content, Figure):
+            plt.close(content)  # or else the notebook would show it
+        if self._folder is None:
+            return
+        if isinstance(content, str):
+            (self._folder / name).write_text(content, encoding="utf-8")
+        elif isinstance(content, Figure):
+            content.savefig(self._folder / name, metadata={"CreationDate": None})
+        else:
+            text.write_csv(content, self._folder / name)
 
     def verdicts(self, found: Mapping[Case, Iterable[Verdict]]) -> None:
         """Show these verdicts with their checks folded, and record them for the book."""
@@ -245,6 +269,7 @@ class Study:
         about = {"figure": stem, "caption": caption, "alt": alt, "tab": tab}
         metadata = {"ocba": about, "image/png": {"width": 760}}
         display(data, metadata=metadata, raw=True)
+        _display(caption, aside=True)
 
     def _save_records(self) -> None:
         if self._folder is None:
@@ -259,6 +284,12 @@ class Study:
         for name, content in files.items():
             encoded = json.dumps(content, indent=1, default=lambda array: array.tolist())
             (self._folder / f"{name}.json").write_text(encoded, encoding="utf-8")
+
+
+def _display(myst: str, **role: bool) -> None:
+    """Jupyter shows plain Markdown, and the page takes the original, unless it is an `aside`."""
+    metadata = {"ocba": {"myst": myst, **role}}
+    display({"text/markdown": text.for_jupyter(myst)}, metadata=metadata, raw=True)
 
 
 def _is_default(engine: Callable[..., Any], name: str, value: Any) -> bool:

@@ -53,6 +53,14 @@ def dropdown(title: str, body: str) -> str:
     return f"````{{dropdown}} {title}\n{body}\n````"
 
 
+def for_jupyter(myst: str) -> str:
+    """Jupyter knows neither folds nor roles, so give it their nearest in plain Markdown."""
+    folds = r"(?ms)^````\{dropdown\} ([^\n]*)\n(.*?)\n````$"
+    plain = re.sub(folds, r"<details><summary>\1</summary>\n\n\2\n\n</details>", myst)
+    plain = re.sub(r"\{bdg-\w+\}`(.*?)`", r"**\1**", plain)
+    return re.sub(r"\{prf:ref\}`(\w+)-(.*?)`", lambda m: f"{m[1].title()} {m[2].upper()}", plain)
+
+
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """Save a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 

@@ -27,7 +27,9 @@ def figure(stem, tab):
 
 def test_a_result_moves_under_the_title_with_its_backslashes():
     said = r"The rate is $\eta/2$, and \1 is text."
-    last = v4.new_code_cell("last()", outputs=[displayed({"text/markdown": said}, result=True)])
+    last = v4.new_code_cell(
+        "last()", outputs=[displayed({"text/markdown": ""}, myst=said, result=True)]
+    )
     opening, *others = laid_out(v4.new_markdown_cell("Evidence."), last)
     assert opening.index("# Title") < opening.index(said) < opening.index("Opening.")
     assert "ocba-result" in opening

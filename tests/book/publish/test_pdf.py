@@ -21,7 +21,7 @@ def links_in(reader):
 
 def test_without_chromium_it_says_so_before_anything_runs(tmp_path, monkeypatch, capsys):
     tiny_book.enter(tmp_path, monkeypatch)
-    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("OCBA_BROWSER", str(tmp_path / "missing"))
     assert main(["build", "--pdf"]) == 1
     assert "the PDF needs Chromium" in capsys.readouterr().err
     assert not tiny_book.ran() and not Path("_build").exists()
@@ -58,11 +58,15 @@ def test_the_books_contents_give_the_page_on_which_each_chapter_begins():
     def bare(text):
         return re.sub(r"\s|#", "", text).replace("ﬁ", "fi")
 
-    for name in printed_pages(Sources(tiny_book.ROOT)):
-        heading = bare(tiny_book.read_page(SITE / f"{name}.html").article.h1.text)
+    names = printed_pages(Sources(tiny_book.ROOT))
+    headings = [bare(tiny_book.read_page(SITE / f"{name}.html").article.h1.text) for name in names]
+    for heading in headings:
         entry = next(line for line in map(bare, contents.splitlines()) if line.startswith(heading))
         number = entry.removeprefix(heading)
         assert heading in bare(texts[int(number) - 1])
         assert f"{ocba.__version__}·{number}" in bare(texts[int(number) - 1])
     assert not re.search(r"\\(alpha|frac|mathrm)", "".join(texts)), "a formula is not typeset"
     assert all(link.startswith("http") for link in links_in(reader))
+    outline = [item for item in reader.outline if not isinstance(item, list)]
+    assert [bare(item.title) for item in outline] == headings
+    assert "Distance between the inferior means: 0.1" in " ".join("".join(texts).split())

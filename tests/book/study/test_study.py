@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import refused
 from markdown_it import MarkdownIt
 
 import ocba
@@ -108,7 +109,7 @@ def test_users_text_stays_text(tmp_path):
     text.write_csv(chart.data(), tmp_path / "data.csv")
     saved = pd.read_csv(tmp_path / "data.csv")
     assert (saved.panel[0], saved.series[0], saved.y[1]) == (HOSTILE, "'=A1 $x^$", 2)
-    assert "</script><b>" not in slider_html({"</script><b>": chart}, "</script><b>", '"')
+    assert "</script><b>" not in slider_html({"</script><b>": chart}, "</script><b>", '"', 0)
 
 
 def test_a_name_that_the_font_lacks_gives_way_to_a_number():
@@ -136,3 +137,25 @@ def test_a_long_curve_with_no_point_to_draw_keeps_its_data(value):
     chart.panel("", "PFS", log="y").curve(np.arange(1, 31), np.full(30, value), "ocba-2")
     assert chart.render().startswith(b"\x89PNG")
     assert len(chart.data()) == 30
+
+
+def test_an_executed_notebook_shows_its_captions_its_folds_and_that_it_is_a_draft(monkeypatch):
+    shown = []
+    monkeypatch.setattr(
+        "ocba.book.study.study.display", lambda data, **_: shown.append(data.get("text/markdown"))
+    )
+    study = Study({"quick": True, "seed": 0, "output": None, "scheduler": None})
+    (chart := Chart(1)).panel("", "").curve([1, 2], [1, 2])
+    study.figure("line", chart, "The caption.", "A line.")
+    study.table([{"Proof": "{prf:ref}`proposition-a`"}], folded="More")
+    notice, _, caption, table = shown
+    assert "Draft" in notice and caption == "The caption."
+    assert table.startswith("<details><summary>More") and "| Proposition A |" in table
+
+
+def test_lists_of_names_and_sizes_are_read_as_people_type_them():
+    for typed in ("ocba, equal", "ocba equal,ocba", "['ocba', 'equal']", ["ocba", "equal"]):
+        assert parameters.check("rivals", typed) == ["ocba", "equal"]
+    assert [parameters.check("sizes", each) for each in ("10,50", 10)] == [[10, 50], [10]]
+    with refused("configurations"):
+        parameters.check("configurations", "slipage")

@@ -59,14 +59,15 @@ def _has(cell: NotebookNode, tag: str) -> bool:
     return tag in cell.metadata.get("tags", ())
 
 
-def _is_result(output: dict[str, Any]) -> bool:
-    return "result" in output.get("metadata", {}).get("ocba", {})
+def _about(output: dict[str, Any]) -> dict[str, Any]:
+    """What `Study` noted of an output."""
+    return dict(output.get("metadata", {}).get("ocba", {}))
 
 
 def _with_result(opening: str, result: Execution) -> str:
     """Put what the notebook gave to `study.result` in a box under its title."""
     outputs = (output for cell in result.executed.cells for output in cell.get("outputs", ()))
-    said = [output.data["text/markdown"] for output in outputs if _is_result(output)]
+    said = [about["myst"] for about in map(_about, outputs) if "result" in about]
     if not said:
         return opening
     box = markup.directive("admonition", "In short", "\n\n".join(said), {"class": "ocba-result"})
@@ -98,7 +99,8 @@ def _outputs(cell: NotebookNode, result: Execution, root: str) -> list[NotebookN
     """The visible part of a code cell, with generated prose promoted to Markdown cells."""
     shown = _has(cell, "show")
     cells = [v4.new_code_cell(cell.source)] if shown else []
-    outputs = [(output, Exhibit.of(output, result)) for output in cell.outputs]
+    in_place = [each for each in cell.outputs if not _about(each).keys() & {"result", "aside"}]
+    outputs = [(output, Exhibit.of(output, result)) for output in in_place]
     for in_tabs, group in groupby(outputs, lambda pair: bool(pair[1] and pair[1].tab)):
         if in_tabs:
             cells.append(v4.new_markdown_cell(tab_set([each for _, each in group if each], root)))
@@ -106,10 +108,9 @@ def _outputs(cell: NotebookNode, result: Execution, root: str) -> list[NotebookN
         for output, figure in group:
             if figure:
                 cells.append(v4.new_markdown_cell(figure.markdown(root)))
-            elif _is_result(output):
-                continue
             elif "text/markdown" in output.get("data", ()):
-                cells.append(v4.new_markdown_cell(output.data["text/markdown"]))
+                myst = _about(output).get("myst", output.data["text/markdown"])
+                cells.append(v4.new_markdown_cell(myst))
             elif output.get("name") != "stderr" and (shown or _is_rich(output)):
                 if not cells or cells[-1].cell_type != "code":
                     cells.append(v4.new_code_cell("", metadata={"tags": ["remove-input"]}))
@@ -128,5 +129,5 @@ def _footer(result: Execution, root: str) -> str:
     notebook = markup.download(root, result.file_name, "executed notebook")
     text = f"Download this page's {notebook}, or rerun it with `ocba run {result.notebook.name}`."
     if tables:
-        text += f" Tables: {', '.join(markup.download(root, name, name) for name in tables)}."
+        text += f" Other files: {', '.join(markup.download(root, name, name) for name in tables)}."
     return markup.fence("{div} ocba-footer", text)

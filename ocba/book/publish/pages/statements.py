@@ -33,9 +33,21 @@ def _labelled(document: nodes.document) -> list[tuple[nodes.Element, str, str]]:
 
 
 def index_by_name(app: Sphinx, document: nodes.document) -> None:
-    """The search ignores numbers in the text, but matches a whole entry of the index."""
-    for _, label, name in _labelled(document):
-        document += addnodes.index(entries=[("single", name, label, "main", None)])
+    """The search ignores numbers in the text, but matches a whole entry of the index.
+
+    A number with a dot is the paper's. The search would read that dot as a CSS class, so such a
+    statement gets a second anchor.
+    """
+    for node, label, name in _labelled(document):
+        anchor, terms = label.replace(".", "-"), [name]
+        if anchor != label:
+            node["classes"].append("ocba-claim")
+            parent, at = node.parent, node.parent.index(node)
+            parent[at] = nodes.container("", node, ids=[anchor])
+            terms.append(name.split()[1])
+        document += addnodes.index(
+            entries=[("single", each, anchor, "main", None) for each in terms]
+        )
 
 
 def link_propositions(app: Sphinx, document: nodes.document, page: str) -> None:

@@ -23,9 +23,9 @@ _TEMPLATE = """<!DOCTYPE html>
 <article class="bd-article ocba-title">
 <p class="ocba-name">{title}</p><p>{subtitle}</p><p>{authors}<br>Version {version}, {date}</p>
 <p>{address}</p><p>{banner}</p>
-<p>This is the book's main line, with its corrected statements and its proofs. The HTML edition also
-has the tables of numbers, the lab, the paper's six figures, the checks of each theorem, and the
-manual.</p>
+<p>These are the book's numbered chapters, with its corrected statements and its proofs. The HTML
+edition also has the tables of numbers, the lab, the paper's six figures, the checks of each
+theorem, and the manual.</p>
 </article>
 <article class="bd-article ocba-contents"><p class="ocba-name">Contents</p>{contents}</article>
 {articles}
@@ -76,8 +76,9 @@ def _read(site: Path, name: str) -> Any:
 def _article(page: Any, name: str, printed: Sequence[str]) -> Any:
     article = page.select_one("article.bd-article")
     article["id"] = ""
-    for slider in article.select(".ocba-slider:has(script)"):  # its last frame shows the outcome
-        slider.output.string, slider.img["src"], _ = json.loads(slider.script.string)[-1]
+    for slider in article.select(".ocba-slider:has(script)"):
+        frames = json.loads(slider.script.string)
+        slider.output.string, slider.img["src"], _ = frames[int(slider["data-still"])]
     for element in article.select(_SCREEN_ONLY):
         element.extract()
     for fold in article.select("details"):

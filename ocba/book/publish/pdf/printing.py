@@ -17,9 +17,11 @@ _FOOTER = """<div style="font: 8pt sans-serif; color: #555; text-align: center; 
 ocba {version} &nbsp;·&nbsp; <span class="pageNumber"></span></div>"""
 
 _NUMBER_THE_CONTENTS = """numbers => {
-  for (const entry of document.querySelectorAll(".ocba-contents a")) {
-    entry.querySelector("output").textContent = numbers[entry.hash.slice(1)];
-  }
+  return [...document.querySelectorAll(".ocba-contents a")].map(entry => {
+    const number = numbers[entry.hash.slice(1)];
+    entry.querySelector("output").textContent = number;
+    return [entry.firstChild.textContent, number, entry.matches(".ocba-h1")];
+  });
 }"""
 
 
@@ -28,20 +30,20 @@ def print_book(sources: Sources, site: Path) -> Path:
     options = {
         "prefer_css_page_size": True,
         "print_background": True,
-        "outline": True,
         "tagged": True,
         "display_header_footer": True,
         "header_template": "<span></span>",
         "footer_template": _FOOTER.format(version=sources.load("CITATION.cff")["version"]),
     }
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        joined, page = Path(folder, "book.html"), browser.new_page()
+    # A browser that is installed as a snap cannot read the system's temporary folder.
+    with tempfile.TemporaryDirectory(dir=site.parent) as folder, chromium() as browser:
+        joined, page = Path(folder, "book.html").resolve(), browser.new_page()
         joined.write_text(document(sources, site), encoding="utf-8")
         page.emulate_media(media="print")
         page.goto(joined.as_uri(), timeout=0)
         page.evaluate("window.MathJax?.startup?.promise.then(() => document.fonts.ready)")
-        page.evaluate(_NUMBER_THE_CONTENTS, _page_numbers(page.pdf(**options)))
-        content = page.pdf(**options)
+        entries = page.evaluate(_NUMBER_THE_CONTENTS, _page_numbers(page.pdf(**options)))
+        content = _with_outline(page.pdf(**options), entries)
     _install(content, site)
     return site / NAME
 
@@ -57,13 +59,26 @@ def _page_numbers(content: bytes) -> dict[str, Any]:
     }
 
 
+def _with_outline(content: bytes, entries: list[tuple[str, int, bool]]) -> bytes:
+    """It repeats the contents. Chromium's own outline would double each title."""
+    from pypdf import PdfWriter
+
+    writer, chapter, file = PdfWriter(io.BytesIO(content), full=True), None, io.BytesIO()
+    for title, number, is_chapter in entries:
+        parent = None if is_chapter else chapter
+        item = writer.add_outline_item(title=title, page_number=number - 1, parent=parent)
+        chapter = item if is_chapter else chapter
+    writer.write(file)
+    return file.getvalue()
+
+
 def _install(content: bytes, site: Path) -> None:
     """The site's record takes the PDF in, so a build that changes the pages removes it again."""
     record = files.read_record(site)
     (site / NAME).write_bytes(content)
     for name in record["files"]:
         if name.endswith(".html"):
-            link = f'<a href="{"../" * name.count("/")}{NAME}">Read the main line as a PDF.</a>'
+            link = f'<a href="{"../" * name.count("/")}{NAME}">Read the chapters as a PDF.</a>'
             text = (site / name).read_text(encoding="utf-8")
             (site / name).write_text(text.replace(PDF_PLACE, link), encoding="utf-8")
     ours = {NAME, *record["files"]}
