@@ -1,5 +1,5 @@
 # Pages are book/NAME.md and notebooks/NAME.ipynb. `ocba build` runs the notebooks listed here.
-# The numbered part is the main line, which the PDF prints.
+# The PDF prints the numbered part.
 format: jb-book
 root: index
 parts:
@@ -16,6 +16,8 @@ parts:
       - file: notebooks/advice
       - file: notebooks/regret
       - file: notebooks/live-experiment
+        sections:
+          - file: notebooks/imed
       - file: notebooks/beyond
       - file: conclusion
   - caption: The paper, claim by claim

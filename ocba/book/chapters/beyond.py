@@ -16,7 +16,7 @@ from ocba.goals import Best, BestFeasible, Shortlist
 from ocba.plots.chart import Chart
 from ocba.plots.style import look_of
 from ocba.policies import as_policy
-from ocba.policies.defaults import RESERVE, default_policy
+from ocba.policies.defaults import RESERVE, default_policy, default_reserve
 from ocba.problem import INSTANCE_1, INSTANCE_2, Problem
 from ocba.theory.bounds import light_tail_bound
 
@@ -24,7 +24,7 @@ TARGET = 0.01
 EQUAL, BARE, HELD, DEFAULT = "Equal allocation", "OCBA", "OCBA + reserve", "select_best"
 _FORMS = {Best: "ocba", Shortlist: "ocba-m", BestFeasible: "ocba-co"}
 _LOWEST_BOUND = 1e-3  # a race ends where the bound has fallen to this, if that is affordable
-_LONGEST, _WORK = 7_000, 8_000_000  # samples in one path, and in all the paths of a run
+_LONGEST, _WORK = 7_000, 6_000_000  # samples in one path, and in all the paths of a run
 _FEWEST_FAILURES = 5  # that a drawn point rests on
 _BUDGETS = np.geomspace(10, 1e9, 800)  # at which the bound is worked out
 
@@ -59,12 +59,13 @@ class Contest:
     pfs: dict[str, Estimate] = field(default_factory=dict)
     needs: dict[str, Need] = field(default_factory=dict)
 
-    def bound(self, samples: Floats) -> Floats:
-        """For the entrants with a reserve. It is infinite if a tail is heavy."""
+    def bound(self, samples: Floats, name: str = DEFAULT) -> Floats:
+        """For an entrant with a reserve. It is infinite if a tail is heavy."""
         problem, log_mgf = self.shape
         if log_mgf is None:
             return np.full(len(samples), np.inf)
-        floors = np.maximum(np.floor(RESERVE * samples / problem.k), self.case.n0)
+        reserve = _default(problem).reserve if name == DEFAULT else RESERVE
+        floors = np.maximum(np.floor(reserve * samples / problem.k), self.case.n0)
         return light_tail_bound(problem, log_mgf, floors)
 
     def promised_by(self, pfs: float) -> float:
@@ -73,13 +74,18 @@ class Contest:
 
     @property
     def breaks_the_bound(self) -> bool:
-        lows = (rules.span(self.pfs[name])[0] for name in (HELD, DEFAULT))
-        return any(np.any(low > self.bound(self.samples)) for low in lows)
+        lows = {name: rules.span(self.pfs[name])[0] for name in (HELD, DEFAULT)}
+        return any(np.any(low > self.bound(self.samples, name)) for name, low in lows.items())
 
     def is_slower(self, name: str, other: str) -> bool:
         """Whether one entrant clearly needs more samples than another."""
         ours, theirs = self.needs[name], self.needs[other]
         return theirs.reached and ours.value > theirs.value and not ours.is_close_to(theirs)
+
+
+def _default(problem: Problem) -> Entrant:
+    policy = as_policy(default_policy(problem.goal))
+    return Entrant(policy, default_reserve(policy))
 
 
 def without_its_best(problem: Problem) -> Problem:
@@ -96,7 +102,7 @@ def race(study: Study, name: str, shape: Shape) -> Contest:
         EQUAL: Entrant(as_policy("equal")),
         BARE: Entrant(form),
         HELD: Entrant(form, RESERVE),
-        DEFAULT: Entrant(as_policy(default_policy(goal)), RESERVE),
+        DEFAULT: _default(shape.problem),
     }
     light = shape if shape.log_mgf else gaussian(shape.problem)
     budget = case.budget_near(Contest(case, light).promised_by(_LOWEST_BOUND), _LONGEST)
@@ -123,10 +129,6 @@ def chart(contests: dict[str, Contest]) -> Chart:
 def table(contests: dict[str, Contest]) -> list[dict[str, str]]:
     return [
         {"Setting": title}
-        | {f"`{n}`" if n == DEFAULT else n: _samples(need) for n, need in contest.needs.items()}
+        | {f"`{n}`" if n == DEFAULT else n: need.as_samples() for n, need in contest.needs.items()}
         for title, contest in contests.items()
     ]
-
-
-def _samples(need: Need) -> str:
-    return need.as_samples() if need.reached else f"at least {need.value:,.0f}"

@@ -25,7 +25,7 @@ def rows(cases: list[Case]) -> list[dict[str, object]]:
         for policy in POLICIES:
             rate = exponential.predict(case.problem, policy).rate
             caps = exponential.caps(case.problem, policy).values()
-            titles = "Proposition A", "Proposition H or I", "Other means"
+            titles = "Proposition A", "Proposition H or I", "Change of measure"
             shown = (text.number(cap) if cap < float("inf") else "–" for cap in caps)
             row = {"Case": f"{case.title}, {policy.upper()}", "The paper's rate": rate}
             table.append(row | dict(zip(titles, shown, strict=True)))

@@ -12,7 +12,7 @@ from ocba.plots.chart import Panel
 from ocba.plots.style import DESIGN_STYLES, INK, plain
 from ocba.problem import Problem
 
-FIXED = "ideal shares, held fixed"  # the one name of the curve that has the paper's rate
+FIXED = "optimal shares, held fixed"  # the one name of the curve that has the paper's rate
 
 
 def mark(panel: Panel, words: str, point: tuple[Any, Any], place: tuple[float, float]) -> None:

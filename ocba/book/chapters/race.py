@@ -1,26 +1,33 @@
 """The samples that a policy needs to reach each PFS, by `ocba.compare`."""
 
 import math
-from functools import cache
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ocba._checks import Floats
 from ocba.book.chapters import examples
-from ocba.book.chapters.ratios import Ratio, Row
+from ocba.book.chapters.ratios import Ratio
+from ocba.book.chapters.ratios import chart as ratio_chart
 from ocba.book.study import parameters, text
 from ocba.book.study.case import Case
 from ocba.book.study.report import in_prose
 from ocba.book.study.study import Study
 from ocba.engines.estimate import Z95, Estimate, normal
-from ocba.policies import Policy
+from ocba.goals import Best
+from ocba.plots.chart import Chart
+from ocba.policies import Policy, as_policy
+from ocba.policies.defaults import default_policy, default_reserve
 from ocba.problem import Problem
 from ocba.theory.fixed import fixed_budget
 
 TARGETS = (1e-2, 1e-4)
-CAP = 4  # times what the best fixed allocation needs for the last target
+CAP = 2  # times what the default needs for the last target
+_FIRST_CAP = 6  # for the default itself, times what the best fixed allocation needs
 _GROWTH = 1.39  # from one budget to the next: just within one rung of the estimator's ladder
-_PATHS = 600  # to start with
+_DECISIONS, _LARGEST_INCREMENT = 600, 10  # to save time, a long run decides less often
+_WORK = 20_000_000  # paths times samples times designs, which gives a small problem more paths
 
 
 class Entrant(NamedTuple):
@@ -31,13 +38,14 @@ class Entrant(NamedTuple):
     @property
     def label(self) -> str:
         start = f", n₀ = {self.n0}" if self.n0 else ""
-        return f"{self.policy.label}{' + reserve' if self.reserve else ''}{start}"
+        reserve = f" + reserve {self.reserve:g}" if self.reserve else ""
+        return f"{self.policy.label}{reserve}{start}"
 
     @property
     def in_words(self) -> str:
         """For use within a sentence of Markdown."""
-        reserve = " with a reserve" if self.reserve else ""
-        start = f" with n₀ = {self.n0}" if self.n0 else ""
+        reserve = f" with a reserve of {self.reserve:g}" if self.reserve else ""
+        start = f" {'and' if reserve else 'with'} n₀ = {self.n0}" if self.n0 else ""
         return text.escape(f"{in_prose(self.policy)}{reserve}{start}")
 
     @property
@@ -49,6 +57,10 @@ class Entrant(NamedTuple):
         """As `compare` takes them."""
         own = {"policy": self.policy, "name": self.label, "reserve": self.reserve}
         return own | ({"n0": self.n0} if self.n0 else {})
+
+
+_policy = as_policy(default_policy(Best()))
+DEFAULT = Entrant(_policy, default_reserve(_policy))  # what `select_best` runs
 
 
 class Need(NamedTuple):
@@ -79,8 +91,8 @@ class Need(NamedTuple):
 
     def as_samples(self) -> str:
         if not self.reached:
-            return f"not reached by {self.value:,.0f}" if self.value else "no trusted estimate"
-        return text.plus_minus(self.value, self.stderr) if self.stderr else f"by {self.value:,.0f}"
+            return f"over {self.value:,.0f}" if self.value else "no trusted estimate"
+        return text.plus_minus(self.value, self.stderr) if self.stderr else f"{self.value:,.0f}"
 
     def is_close_to(self, other: "Need") -> bool:
         return abs(self.value - other.value) <= Z95 * math.hypot(self.stderr, other.stderr)
@@ -105,38 +117,49 @@ def cases(study: Study) -> list[Case]:
 
 
 def _random_problem(seed: int, number: int, k: int = 6, samples: int = 800) -> Problem:
-    """The gaps are scaled so that the ideal shares need so many samples for a PFS of 1e-8."""
+    """The gaps are scaled so that the optimal shares need so many samples for a PFS of 1e-8."""
     rng = np.random.default_rng([seed, number])
     drawn = Problem(rng.normal(size=k), rng.lognormal(0, 0.5, k))
     needed = fixed_budget(drawn, 1e-8)
     return Problem(drawn.means * np.sqrt(needed / samples), drawn.stds)
 
 
-@cache
-def cap(case: Case) -> int:
-    """The largest budget that is tried."""
-    return case.budget_near(CAP * fixed_budget(case.problem, TARGETS[-1]), most=60_000)
+def run(
+    study: Study,
+    case: Case,
+    entrants: Sequence[Entrant],
+    variances: str,
+    targets: Sequence[float] = TARGETS,
+) -> dict[tuple[Case, float], dict[Entrant, Need]]:
+    """What each entrant needs for each target. The default goes first, to set the last budget."""
+    static = fixed_budget(case.problem, targets[-1])
+    increment = min(math.ceil(static / _DECISIONS), _LARGEST_INCREMENT)
 
+    def needs(entrant: Entrant, cap: int) -> list[Need]:
+        """An entrant has a call of its own, so that the others' stay in the cache."""
+        rule, k = entrant.policy.rule, case.problem.k
+        if entrant == Entrant(as_policy("equal")):  # its PFS is known exactly
+            exact = (fixed_budget(case.problem, target, np.full(k, 1 / k)) for target in targets)
+            return [Need(min(max(each, case.initial), cap), 0.0, each <= cap) for each in exact]
+        budgets = np.ceil(cap / _GROWTH ** np.arange(100)).clip(min=k * (entrant.n0 or case.n0))
+        league = study.compare(
+            case,
+            [entrant.arguments],
+            np.unique(budgets),
+            int(np.clip(_WORK // (cap * k), 600, 3000)),
+            precision=0.2,
+            stop_below=targets[-1],
+            variances="known" if rule.variances == "unused" else variances,
+            increment=increment if rule.takes_increments else 1,
+        )
+        return [Need.of(league.samples_needed(target)[entrant.label]) for target in targets]
 
-def increment(case: Case) -> int:
-    """Long runs decide every 10 or 100 samples, to save time."""
-    return 10 ** max(math.ceil(math.log10(cap(case))) - 4, 0)
-
-
-def needs(study: Study, case: Case, entrant: Entrant, variances: str) -> dict[float, Need]:
-    """For each target. An entrant has a call of its own, so that the others' stay in the cache."""
-    rule, least = entrant.policy.rule, case.problem.k * (entrant.n0 or case.n0)
-    league = study.compare(
-        case,
-        [entrant.arguments],
-        np.unique(np.ceil(cap(case) / _GROWTH ** np.arange(100)).clip(min=least)),
-        _PATHS,
-        precision=0.2,
-        stop_below=TARGETS[-1],
-        variances="known" if rule.variances == "unused" else variances,
-        increment=increment(case) if rule.takes_increments else 1,
-    )
-    return {target: Need.of(league.samples_needed(target)[entrant.label]) for target in TARGETS}
+    cap = case.budget_near(_FIRST_CAP * static, most=60_000)
+    found = {DEFAULT: needs(DEFAULT, cap)}
+    if (pace := found[DEFAULT][-1]).reached and case.chosen_budget is None:
+        cap = min(cap, math.ceil(max(CAP * pace.value, 10 * case.initial)))
+    found |= {entrant: needs(entrant, cap) for entrant in entrants if entrant != DEFAULT}
+    return {(case, t): {e: found[e][at] for e in entrants} for at, t in enumerate(targets)}
 
 
 def ratios(needs: dict[Entrant, Need]) -> dict[Entrant, Need]:
@@ -154,14 +177,41 @@ def worst(found: list[Need]) -> Need:
     return largest._replace(reached=bool(found) and all(each.reached for each in found))
 
 
-def row(entrant: Entrant, found: list[Need]) -> Row:
-    """The ratios as a figure draws them. One problem's lower bound is left out if it is near 1."""
-    telling = [need for need in found if need.reached or need.value > 1.1]
-    *each, largest = (
-        Ratio(normal(max(need.value, 1), need.stderr), need.reached)
-        for need in (*telling, worst(found))
-    )
-    return Row(entrant.label, each, largest)
+def overall(needs: Sequence[dict[Entrant, Need]]) -> dict[Entrant, Need]:
+    """Each entrant's worst ratio, the smallest first. Those that missed a target come last."""
+    found = [each for each in map(ratios, needs) if each]
+    worsts = {entrant: worst([each[entrant] for each in found]) for entrant in needs[0]}
+    return dict(sorted(worsts.items(), key=lambda item: (not item[1].reached, item[1].value)))
+
+
+def chart(worsts: dict[Entrant, Need]) -> Chart:
+    bars = {}
+    for entrant, need in worsts.items():
+        value = normal(np.fmax(need.value, 1), need.stderr if need.reached else 0)
+        words = f"{need.value:.2f}" if need.reached else need.as_ratio()
+        bars[entrant.label] = Ratio(value, words, need.reached)
+    return ratio_chart(bars, [DEFAULT.label], "worst-case ratio of samples")
+
+
+def tables(needs: dict[tuple[Case, float], dict[Entrant, Need]]) -> str:
+    """For each problem, its designs and the samples that each entrant needed."""
+    parts = []
+    for case in dict.fromkeys(case for case, _ in needs):
+        own = {target: found for (each, target), found in needs.items() if each == case}
+        rows = [
+            {"Policy": entrant.markdown}
+            | {f"PFS of {text.number(t)}": found[entrant].as_samples() for t, found in own.items()}
+            for entrant in next(iter(own.values()))
+        ]
+        means, stds = _listing(case.problem.means), _listing(case.problem.stds)
+        designs = f"**{case.title}.** The means are {means}, and the standard deviations {stds}."
+        parts += [designs, text.table(rows)]
+    return "\n\n".join(parts)
+
+
+def _listing(values: Floats) -> str:
+    shown = [text.number(value, 3) for value in values]
+    return ", ".join(shown if len(shown) <= 10 else [*shown[:3], "…", *shown[-2:]])
 
 
 def users_entrants(study: Study) -> list[Entrant]:

@@ -1,45 +1,40 @@
-"""A row for each policy: its ratios to the best entrant, and the worst of them."""
+"""Ratios as labelled bars, which start at 1."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 from ocba.engines.estimate import Estimate
-from ocba.plots.chart import Panel
-from ocba.plots.style import GREY, plain
+from ocba.plots.chart import Chart
+from ocba.plots.style import INK, plain
 
-_REACHED, _NOT_REACHED = "#332288", "#CC3311"
-_ONE_PROBLEM: dict[bool, dict[str, Any]] = {
-    True: {"marker": ".", "color": GREY},
-    False: {"marker": ">", "color": _NOT_REACHED, "mfc": "white", "mew": 0.7},
-}
+_CHOSEN, _OTHER = "#0072B2", "#BBBBBB"
 
 
 class Ratio(NamedTuple):
     """If it was not `reached`, it is only a lower bound."""
 
     value: Estimate
+    words: str
     reached: bool = True
 
 
-class Row(NamedTuple):
-    label: str
-    ratios: Sequence[Ratio]  # one for each problem
-    worst: Ratio
-
-
-def ratio_rows(panel: Panel, rows: Sequence[Row], named: bool) -> None:
-    axes = panel.axes
-    for at, (label, ratios, (worst, reached)) in enumerate(rows):
-        for each in ratios:
-            style = _ONE_PROBLEM[each.reached]
-            axes.plot(each.value.mean, at, linestyle="none", markersize=4, **style)
-        if reached:
-            axes.hlines(at, worst.low, worst.high, color=_REACHED, linewidth=1.2)
-            axes.plot(worst.mean, at, "o", color=_REACHED, label=" worst ratio", markersize=6)
-        else:
-            axes.plot(worst.mean, at, ">", color=_NOT_REACHED, label=" at least this", markersize=7)
-        panel.record(f"{label}: worst ratio{'' if reached else ', at least'}", [at], worst)
-    axes.set_yticks(range(len(rows)), [plain(row.label) for row in rows])
-    axes.tick_params(labelleft=named)
-    panel.height_on_phone = 0.8 + 0.3 * len(rows)
-    axes.set(xlim=(0.9, max(axes.get_xlim()[1], 4)), ylim=(len(rows) - 0.4, -0.6))
+def chart(ratios: Mapping[str, Ratio], chosen: Container[str], xlabel: str, log: str = "") -> Chart:
+    """The bars keep their order, and those with the `chosen` labels stand out."""
+    figure = Chart(1, height=0.3 + 0.24 * len(ratios))
+    panel = figure.panel("", "", xlabel, log)
+    axes, panel.height_on_phone = panel.axes, 0.8 + 0.28 * len(ratios)
+    for at, (label, (value, words, reached)) in enumerate(ratios.items()):
+        colour = _CHOSEN if label in chosen else _OTHER
+        outline: dict[str, Any] = {"edgecolor": colour, "facecolor": colour if reached else "white"}
+        axes.barh(at, value.mean - 1, 0.7, 1, hatch="" if reached else "////", **outline)
+        axes.hlines(at, value.low, value.high, color=INK, linewidth=1)
+        end, offset, side = (value.low, -4, "right") if value.mean < 1 else (value.high, 4, "left")
+        place: dict[str, Any] = {"textcoords": "offset points", "ha": side, "va": "center"}
+        axes.annotate(words, (end, at), (offset, 0), fontsize=9, color=INK, **place)
+        panel.record(label if reached else f"{label}, at least", [at], value)
+    axes.set_yticks(range(len(ratios)), [plain(label) for label in ratios])
+    axes.grid(visible=False, axis="y")
+    axes.axvline(1, color=INK, linewidth=0.8)
+    axes.margins(x=0.12)
+    axes.set_ylim(len(ratios) - 0.4, -0.6)
+    return figure

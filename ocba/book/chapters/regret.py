@@ -15,7 +15,7 @@ from ocba.engines.rare import RareEvents
 from ocba.engines.run import Run
 from ocba.policies import Policy
 
-MEDIAN, MEAN, HIGH = STATISTICS = "Median", "Mean", "99th percentile"
+MEDIAN, MEAN, HIGH = "Median", "Mean", "99th percentile"
 _PATHS, _MOST_PATHS = 384, 1500  # fewer would leave the 99th percentile with no upper limit
 
 
@@ -74,10 +74,14 @@ def worst(ratios: Iterable[Estimate]) -> Estimate:
     return Estimate(*np.max([astuple(each) for each in ratios], axis=0))
 
 
-def leaders(worsts: Mapping[Policy, Estimate]) -> list[Policy]:
-    """The policy with the smallest worst ratio, and then any whose interval meets its own."""
-    ranked = sorted(worsts, key=lambda policy: float(worsts[policy].mean))
-    return [policy for policy in ranked if worsts[policy].low <= worsts[ranked[0]].high]
+def mean_over(ours: Outcome, theirs: Outcome) -> Estimate:
+    """The ratio of two mean regrets."""
+    above, below = ours.regret[MEAN], theirs.regret[MEAN]
+    logs = normal(
+        np.log(above.mean / below.mean),
+        np.hypot(above.stderr / above.mean, below.stderr / below.mean),
+    )
+    return measures.exp(logs)
 
 
 def table(case: Case, outcomes: Mapping[Policy, Outcome]) -> str:

@@ -25,8 +25,8 @@ def run_rare(study: Study, case: Case, policy: str, increment: int = 1) -> RareE
     OCBA-1 fails in more varied ways than the others, so it starts with more paths. A few heavy
     paths can thin the last estimate of any policy, which then gets many more.
     """
-    paths = 12_000 if policy == "ocba-1" else 4000
-    options = {"increment": increment, "max_replications": 8 * study.size(paths, case)}
+    paths = 9000 if policy == "ocba-1" else 3000
+    options = {"increment": increment, "max_replications": 11 * study.size(paths, case)}
     return study.rare_events(case, policy, case.spread(case.budget, 5), paths, **options)
 
 

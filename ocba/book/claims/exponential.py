@@ -132,7 +132,7 @@ def actual_rate(rare: RareEvents, p: Prediction, measure: str, bound: float) -> 
     outcome = rules.limit(early, late, p.rate, t.size > 2 and t[-1] * p.rate >= rules.DEEP)
     if outcome.verdict != FAILS and bound < (1 - rules.TOLERANCE) * p.rate:
         seen = "agrees here" if outcome.verdict == HOLDS else outcome.evidence
-        why = f"{seen}; but with Δ = 1 a cap shows that the limit is lower"
+        why = f"{seen}; but with Δ = 1 a bound shows that the limit is lower"
         outcome = outcome._replace(verdict=INCONCLUSIVE, evidence=why)
     claim, statement = p.rate_claim(measure)
     return outcome.about(claim, "actual", rare, statement, over)

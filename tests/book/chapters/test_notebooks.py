@@ -22,7 +22,9 @@ each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 def test_outputs_are_stripped_and_the_study_knows_every_parameter(path):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in cells)
-    (names,) = re.findall(r'Study\.read\(globals\(\), "(.*)"\)', "\n".join(c.source for c in cells))
+    (names,) = re.findall(
+        r'Study\.read\(\s*globals\(\),\s*"(.*)"', "\n".join(c.source for c in cells)
+    )
     implied = {"seed", "quick", "scheduler", "output", "means", "stds", "minimize"}
     declared = set(papermill.inspect_notebook(str(path)))
     assert declared - implied == set(names.split()) >= {"budget"}

@@ -24,7 +24,10 @@ fewest = alias = ocba.policy("fewest")(lambda means, variances, counts, rng: cou
 def test_a_full_reserve_needs_what_equal_allocation_needs_exactly():
     study = Study({"quick": False, "seed": 0, "output": None, "scheduler": None})
     entrant = race.Entrant(as_policy("ocba"), reserve=1.0)
-    for target, need in race.needs(study, study.case("three", PROBLEM), entrant, "known").items():
+    for (_, target), needs in race.run(
+        study, study.case("three", PROBLEM), [entrant], "known"
+    ).items():
+        need = needs[entrant]
         exact = fixed_budget(PROBLEM, target, np.full(3, 1 / 3))
         assert need.reached
         assert_within_error(need.value, exact, need.stderr, 1.0)  # counts are whole
@@ -36,6 +39,8 @@ def test_a_target_that_was_not_reached_makes_the_worst_ratio_a_bound():
     assert race.worst([found["a"], found["b"]]) == found["b"]
     assert race.worst([found["b"], found["c"]]) == (2, 0.1, False)
     assert race.ratios({"c": Need(50)}) == {}
+    needs = {"short": Need(120), "slow": Need(300, 3, True), "quick": Need(100, 3, True)}
+    assert list(race.overall([needs])) == ["quick", "slow", "short"]
 
 
 def test_the_fixed_budget_of_two_designs():

@@ -28,9 +28,12 @@ def test_ratios_are_to_the_lowest_and_the_worst_has_the_highest_ends():
     assert [worst.mean, worst.low, worst.high] == pytest.approx([3, ratios["a"].low, 9])
 
 
-def test_the_leaders_are_those_that_cannot_be_told_from_the_first():
-    worsts = {"far": normal(9, 1), "vague": normal(20, 10), "first": normal(2, 0.1)}
-    assert regret.leaders(worsts) == ["first", "vague"]
+def test_a_ratio_of_means_has_both_their_errors():
+    ours, theirs = (
+        regret.Outcome({regret.MEAN: normal(*x)}, 0, 10) for x in ((20, 0.6), (10, 0.4))
+    )
+    found = regret.mean_over(ours, theirs)
+    assert [found.mean, found.stderr] == pytest.approx([2, 0.1], rel=0.01)
 
 
 def test_counting_the_wrong_paths_apart_gives_the_mean_that_many_plain_paths_give():
