@@ -49,7 +49,7 @@ def limits(problem: Problem) -> Limits:
     """Compute the constants of the paper's theorems. The best design must be unique.
 
     Examples:
-        With two designs, the ideal shares are in the ratio of the stds.
+        With two designs, the optimal shares are in the ratio of the stds.
 
         >>> ocba.limits(ocba.Problem([0, 1], [1, 3])).alpha_glynn_juneja
         array([0.25, 0.75])

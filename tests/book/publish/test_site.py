@@ -5,10 +5,13 @@ import re
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
+import numpy as np
+import pandas as pd
 import pytest
 import tiny_book
 import yaml
 from browsing import SCREENS, SITE
+from helpers import assert_within_error
 from playwright.sync_api import expect
 
 import ocba
@@ -76,10 +79,38 @@ def test_the_corrected_statements_keep_their_anchors_and_fit_one_screen(visit):
     expect(page.locator(".ocba-statements tr").last).to_be_in_viewport(ratio=1)
 
 
-def test_the_front_page_gives_its_thesis_on_the_first_screen(visit):
-    thesis = visit("index").locator("article ul").first
-    expect(thesis).to_be_in_viewport(ratio=1)
-    expect(thesis).to_contain_text("rate does not hold for the actual error probability")
+def test_the_front_pages_first_screen_has_the_papers_title_the_thesis_and_the_figure(visit):
+    page = visit("index")
+    banner = page.evaluate("document.querySelector('.bd-header-announcement')?.offsetHeight ?? 0")
+    page.set_viewport_size({"width": 1366, "height": 800 + banner})
+    for text in ("Convergence Rate Analysis for", "far more slowly than stated"):
+        expect(page.locator("article p", has_text=text)).to_be_in_viewport(ratio=1)
+    expect(page.locator("article figure img")).to_be_in_viewport(ratio=1)
+
+
+def test_every_claim_of_the_paper_is_marked_and_links_to_its_correction():
+    claims = [
+        each for name in CHAPTERS for each in read(SITE / f"{name}.html").select(".ocba-claim")
+    ]
+    unlinked = [each["id"] for each in claims if not each.select('a[href*="#corrected-"]')]
+    assert len(claims) > 8 and unlinked == ["lemma-4.1"]  # Bernstein's inequality needs none
+
+
+def test_the_readmes_picture_shows_what_the_build_finds():
+    kept, built = (
+        pd.read_csv(each / "near-tie.csv") for each in (tiny_book.ROOT / ".github", SITE / "files")
+    )
+    assert kept[["panel", "series", "x"]].equals(built[["panel", "series", "x"]])
+    drawn = kept.y.notna() & built.y.notna()
+    errors = (np.hypot(each.stderr.fillna(0), 1e-6 * each.y)[drawn] for each in (kept, built))
+    assert_within_error(kept.y[drawn], built.y[drawn], *errors)
+
+
+def test_a_table_that_scrolls_in_a_fold_has_a_shadow_at_its_edge(visit):
+    page = visit("notebooks/problem", "phone")
+    page.get_by_text("The designs of instance 1").click()
+    box = page.locator("details[open] .pst-scrollable-table-container")
+    expect(box).to_have_css("background-image", re.compile("gradient"))
 
 
 def test_the_journal_version_is_named_wherever_it_may_differ():
@@ -109,7 +140,6 @@ def test_a_chapter_opens_with_its_result_shows_public_code_and_ends_with_its_mea
     assert page.select("h2")[-1].text.startswith("What this means")
     typed = "\n".join(cell.text for cell in page.select(".cell_input, .ocba-solution pre"))
     assert "ocba." in typed
-    typed = typed.replace("from ocba.notebook import examples\n", "")  # api.md lists these too
     assert not re.search(r"from ocba|\b(study|case|shared|measures|text)\.", typed)
 
 
@@ -182,10 +212,27 @@ def test_search_finds_a_page(visit, served, from_disk, screen):
     expect(page.locator("article h1")).to_contain_text("Citing")
 
 
-@pytest.mark.parametrize("name", ["Theorem 3.3", "theorem 4.2", "Proposition C"])
-def test_search_finds_a_statement_by_its_number(visit, name):
-    first = visit("search", query=f"?q={name}").locator("#search-results li a").first
-    expect(first).to_have_attribute("href", re.compile(f"#{name.lower().replace(' ', '-')}$"))
+@pytest.mark.parametrize(
+    ("words", "anchor"),
+    [
+        ("Theorem 3.4", "theorem-3-4"),
+        ("3.4", "theorem-3-4"),
+        ("theorem 4.2", "theorem-4-2"),
+        ("Proposition C", "proposition-c"),
+    ],
+)
+def test_search_finds_a_statement_by_its_number(visit, served, words, anchor):
+    page = visit("search", base=served, query=f"?q={words}")
+    first = page.locator("#search-results li").first
+    expect(first.locator("a")).to_have_attribute("href", re.compile(f"#{anchor}$"))
+    page.wait_for_load_state("networkidle")  # a faulty anchor raises as its excerpt arrives
+    first.locator("a").click()
+    expect(page.locator(":target")).to_have_count(1)
+
+
+def test_search_finds_the_bibtex(visit):
+    first = visit("search", query="?q=BibTeX").locator("#search-results li a").first
+    expect(first).to_have_attribute("href", re.compile("^cite.html"))
 
 
 def test_a_printed_page_has_every_tab_and_the_version(visit):
