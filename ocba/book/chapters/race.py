@@ -190,7 +190,7 @@ def chart(worsts: dict[Entrant, Need]) -> Chart:
         value = normal(np.fmax(need.value, 1), need.stderr if need.reached else 0)
         words = f"{need.value:.2f}" if need.reached else need.as_ratio()
         bars[entrant.label] = Ratio(value, words, need.reached)
-    return ratio_chart(bars, [DEFAULT.label], "worst-case ratio of samples")
+    return ratio_chart(bars, [DEFAULT.label], "worst-case ratio")
 
 
 def tables(needs: dict[tuple[Case, float], dict[Entrant, Need]]) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ocba.engines.estimate import Estimate
 from ocba.plots.chart import Chart
 from ocba.plots.style import INK, plain
@@ -28,9 +30,8 @@ def chart(ratios: Mapping[str, Ratio], chosen: Container[str], xlabel: str, log:
         outline: dict[str, Any] = {"edgecolor": colour, "facecolor": colour if reached else "white"}
         axes.barh(at, value.mean - 1, 0.7, 1, hatch="" if reached else "////", **outline)
         axes.hlines(at, value.low, value.high, color=INK, linewidth=1)
-        end, offset, side = (value.low, -4, "right") if value.mean < 1 else (value.high, 4, "left")
-        place: dict[str, Any] = {"textcoords": "offset points", "ha": side, "va": "center"}
-        axes.annotate(words, (end, at), (offset, 0), fontsize=9, color=INK, **place)
+        place: dict[str, Any] = {"textcoords": "offset points", "va": "center"}
+        axes.annotate(words, (np.fmax(value.high, 1), at), (4, 0), fontsize=9, color=INK, **place)
         panel.record(label if reached else f"{label}, at least", [at], value)
     axes.set_yticks(range(len(ratios)), [plain(label) for label in ratios])
     axes.grid(visible=False, axis="y")
