@@ -103,7 +103,9 @@ function fixedText(pfs) {
 function crowdStatus([crowd, kept], curve) {
   if (!crowd.finished) return "Press Run to measure the PFS.";
   const sentences = [`Over ${withCommas(crowd.finished)} paths, ${lastPfs(crowd)}.`];
-  sentences.push(`With the optimal shares held fixed, it is ${fixedText(curve[curve.length - 1])}.`);
+  sentences.push(
+    `With the optimal shares held fixed, it is ${fixedText(curve[curve.length - 1])}.`,
+  );
   const under = crowd.estimates.filter(({ high }, i) => i > 0 && high < curve[i]);
   if (under.length > curve.length / 2) {
     sentences.push(
