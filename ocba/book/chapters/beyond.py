@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ocba._checks import Floats
-from ocba.book.chapters.race import Entrant, Need
+from ocba.book.chapters.race import Entrant, Need, default_for
 from ocba.book.chapters.shapes import Shape, gaussian
 from ocba.book.claims import measures, rules
 from ocba.book.study.case import Case
@@ -16,7 +16,7 @@ from ocba.goals import Best, BestFeasible, Shortlist
 from ocba.plots.chart import Chart
 from ocba.plots.style import look_of
 from ocba.policies import as_policy
-from ocba.policies.defaults import RESERVE, default_policy, default_reserve
+from ocba.policies.defaults import RESERVE
 from ocba.problem import INSTANCE_1, INSTANCE_2, Problem
 from ocba.theory.bounds import light_tail_bound
 
@@ -64,7 +64,7 @@ class Contest:
         problem, log_mgf = self.shape
         if log_mgf is None:
             return np.full(len(samples), np.inf)
-        reserve = _default(problem).reserve if name == DEFAULT else RESERVE
+        reserve = default_for(problem.goal).reserve if name == DEFAULT else RESERVE
         floors = np.maximum(np.floor(reserve * samples / problem.k), self.case.n0)
         return light_tail_bound(problem, log_mgf, floors)
 
@@ -83,11 +83,6 @@ class Contest:
         return theirs.reached and ours.value > theirs.value and not ours.is_close_to(theirs)
 
 
-def _default(problem: Problem) -> Entrant:
-    policy = as_policy(default_policy(problem.goal))
-    return Entrant(policy, default_reserve(policy))
-
-
 def without_its_best(problem: Problem) -> Problem:
     """A reader's problem, under a constraint that only its best design violates."""
     limit = Constraint(np.where(problem.gaps > 0, 0.5, -0.5), 1, low=0)
@@ -102,7 +97,7 @@ def race(study: Study, name: str, shape: Shape) -> Contest:
         EQUAL: Entrant(as_policy("equal")),
         BARE: Entrant(form),
         HELD: Entrant(form, RESERVE),
-        DEFAULT: _default(shape.problem),
+        DEFAULT: default_for(goal),
     }
     light = shape if shape.log_mgf else gaussian(shape.problem)
     budget = case.budget_near(Contest(case, light).promised_by(_LOWEST_BOUND), _LONGEST)

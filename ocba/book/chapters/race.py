@@ -15,7 +15,7 @@ from ocba.book.study.case import Case
 from ocba.book.study.report import in_prose
 from ocba.book.study.study import Study
 from ocba.engines.estimate import Z95, Estimate, normal
-from ocba.goals import Best
+from ocba.goals import Best, Goal
 from ocba.plots.chart import Chart
 from ocba.policies import Policy, as_policy
 from ocba.policies.defaults import default_policy, default_reserve
@@ -59,8 +59,13 @@ class Entrant(NamedTuple):
         return own | ({"n0": self.n0} if self.n0 else {})
 
 
-_policy = as_policy(default_policy(Best()))
-DEFAULT = Entrant(_policy, default_reserve(_policy))  # what `select_best` runs
+def default_for(goal: Goal) -> Entrant:
+    """What `select_best` runs."""
+    policy = as_policy(default_policy(goal))
+    return Entrant(policy, default_reserve(policy))
+
+
+DEFAULT = default_for(Best())
 
 
 class Need(NamedTuple):
